@@ -1,0 +1,97 @@
+#pragma once
+
+#include <Eigen/Cholesky>
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <string_view>
+
+#include "emubayes/core/error.hpp"
+#include "emubayes/core/types.hpp"
+
+// Each of Eigen's products and solvers takes seconds to compile, once for every type of operand.
+// These wrappers fix the operand types, so a program compiles each only once.
+namespace emubayes::detail {
+
+using MatrixView = Eigen::Ref<const Matrix>;
+
+inline Matrix product(const MatrixView& a, const MatrixView& b) { return a * b; }
+
+/// a' b
+inline Matrix cross_product(const MatrixView& a, const MatrixView& b) {
+  return product(Matrix(a.transpose()), b);
+}
+
+/// a a'
+inline Matrix outer_square(const MatrixView& a) { return product(a, Matrix(a.transpose())); }
+
+/// Overwrites the lower triangle with its Cholesky factor; false if it is not positive definite.
+inline bool cholesky_in_place(Matrix& a) {
+  const Eigen::LLT<Eigen::Ref<Matrix>> factor(a);
+  return factor.info() == Eigen::Success && a.diagonal().allFinite();
+}
+
+inline std::optional<Matrix> cholesky(Matrix a) {
+  if (!cholesky_in_place(a)) return std::nullopt;
+  a.triangularView<Eigen::StrictlyUpper>().setZero();
+  return a;
+}
+
+/// L^-1 b, reading only the lower triangle.
+inline Matrix solve_lower(const MatrixView& lower, Matrix b) {
+  if (b.cols() > 3) {
+    lower.triangularView<Eigen::Lower>().solveInPlace(b);
+  } else {
+    for (Index j = 0; j < b.cols(); ++j)
+      lower.triangularView<Eigen::Lower>().solveInPlace(b.col(j));
+  }
+  return b;
+}
+
+/// L'^-1 b, reading only the lower triangle.
+inline Vector solve_lower_transposed(const Matrix& lower, Vector b) {
+  for (Index i = b.size() - 1; i >= 0; --i) {
+    const Index below = b.size() - 1 - i;
+    b[i] = (b[i] - lower.col(i).tail(below).dot(b.tail(below))) / lower(i, i);
+  }
+  return b;
+}
+
+inline Matrix invert_lower(const Matrix& lower) {
+  return solve_lower(lower, Matrix::Identity(lower.rows(), lower.rows()));
+}
+
+inline double log_determinant(const Matrix& lower) {
+  return 2 * lower.diagonal().array().log().sum();
+}
+
+/// The sample mean and covariance of points in columns.
+inline Gaussian column_moments(const MatrixView& points) {
+  const Vector mean = points.rowwise().mean();
+  const Matrix centred = points.colwise() - mean;
+  return {mean, outer_square(centred) / static_cast<double>(std::max<Index>(points.cols() - 1, 1))};
+}
+
+/// Checks the size, and symmetry on the scale of the diagonal.
+inline void require_symmetric(std::string_view name, const Matrix& a, Index size) {
+  require(a.rows() == size && a.cols() == size, name, " is ", a.rows(), " by ", a.cols(),
+          "; its size must be ", size, " by ", size);
+  require_finite(name, a);
+  for (Index j = 0; j < size; ++j) {
+    for (Index i = j + 1; i < size; ++i) {
+      require(std::abs(a(i, j) - a(j, i)) <= 1e-8 * std::sqrt(std::abs(a(i, i) * a(j, j))), name,
+              " is not symmetric: row ", i + 1, ", column ", j + 1, " holds ", a(i, j), " but row ",
+              j + 1, ", column ", i + 1, " holds ", a(j, i));
+    }
+  }
+}
+
+/// The Cholesky factor of a covariance matrix that a user gave.
+inline Matrix checked_cholesky(std::string_view name, const Matrix& a, Index size) {
+  require_symmetric(name, a, size);
+  auto factor = cholesky(a);
+  require(factor.has_value(), name, " is not positive definite: it is indefinite or singular");
+  return *factor;
+}
+
+}  // namespace emubayes::detail
