@@ -47,12 +47,14 @@ TEST_CASE("summaries match R's posterior package at any scale", "[summary]") {
 }
 
 TEST_CASE("the autocovariance by transform equals the direct sum", "[summary]") {
-  eb::Matrix chains = summary_noise(300, 3);
+  constexpr eb::Index length = 20000;
+  eb::Matrix chains = summary_noise(length, 3);
   eb::detail::Autocovariance autocovariance(chains);
   for (eb::Index j = 0; j < 3; ++j) chains.col(j).array() -= chains.col(j).mean();
-  for (const eb::Index lag : {0, 127, 128, 200, 299}) {
-    const double sum = chains.topRows(300 - lag).cwiseProduct(chains.bottomRows(300 - lag)).sum();
-    CHECK_THAT(autocovariance(lag), test::WithinAbs(sum / 900, 1e-13));
+  for (const eb::Index lag : {0, 63, 64, 201, 8191, 8192, 19999}) {
+    const double sum =
+        chains.topRows(length - lag).cwiseProduct(chains.bottomRows(length - lag)).sum();
+    CHECK_THAT(autocovariance(lag), test::WithinAbs(sum / (3 * length), 1e-13));
   }
 }
 

@@ -1,65 +1,112 @@
 #pragma once
 
+#include <algorithm>
 #include <bit>
 #include <cmath>
 #include <numbers>
+#include <utility>
 
 #include "emubayes/core/types.hpp"
 
 namespace emubayes::detail {
 
+struct ComplexVector {
+  explicit ComplexVector(Index size) : re(Vector::Zero(size)), im(Vector::Zero(size)) {}
+  Vector re;
+  Vector im;
+};
+
 /// A radix-2 Fourier transform in place. The spectrum is in bit-reversed order, which is all the
-/// same to a pointwise product. Complex vectors are two columns: real and imaginary.
+/// same to a pointwise product: even frequencies fill its first half, and odd ones its second.
 class Fourier {
  public:
   /// `size` is a power of two, at least 2.
-  explicit Fourier(Index size) : roots_(size, 2) {
-    // Row h + k holds exp(-i pi k / h), so that each stage reads consecutive rows.
+  explicit Fourier(Index size) : size_(size), roots_(size) {
+    // Entry h + k is exp(-i pi k / h), so that each stage reads consecutive entries.
     for (Index k = 0, half = size / 2; k < half; ++k) {
       const double angle = -std::numbers::pi * static_cast<double>(k) / static_cast<double>(half);
-      roots_(half + k, 0) = std::cos(angle);
-      roots_(half + k, 1) = std::sin(angle);
+      roots_.re[half + k] = std::cos(angle);
+      roots_.im[half + k] = std::sin(angle);
     }
-    for (Index k = size / 2 - 1; k > 0; --k) roots_.row(k) = roots_.row(2 * k);
+    for (Index k = size / 2 - 1; k > 0; --k) {
+      roots_.re[k] = roots_.re[2 * k];
+      roots_.im[k] = roots_.im[2 * k];
+    }
   }
 
-  void forward(Matrix& x) const {
-    for (Index half = x.rows() / 2; half > 0; half /= 2) {
-      for (Index start = 0; start < x.rows(); start += 2 * half) {
+  void forward(ComplexVector& x) const {
+    double* re = x.re.data();
+    double* im = x.im.data();
+    const double* cosine = roots_.re.data();
+    const double* sine = roots_.im.data();
+    for (Index half = size_ / 2; half > 0; half /= 2) {
+      for (Index start = 0; start < size_; start += 2 * half) {
         for (Index k = half, a = start, b = start + half; k < 2 * half; ++k, ++a, ++b) {
-          const double re = x(a, 0) - x(b, 0);
-          const double im = x(a, 1) - x(b, 1);
-          x(a, 0) += x(b, 0);
-          x(a, 1) += x(b, 1);
-          x(b, 0) = re * roots_(k, 0) - im * roots_(k, 1);
-          x(b, 1) = re * roots_(k, 1) + im * roots_(k, 0);
+          const double real = re[a] - re[b];
+          const double imaginary = im[a] - im[b];
+          re[a] += re[b];
+          im[a] += im[b];
+          re[b] = real * cosine[k] - imaginary * sine[k];
+          im[b] = real * sine[k] + imaginary * cosine[k];
         }
       }
     }
   }
 
   /// Undoes `forward`, up to a factor of the size.
-  void backward(Matrix& x) const {
-    for (Index half = 1; half < x.rows(); half *= 2) {
-      for (Index start = 0; start < x.rows(); start += 2 * half) {
+  void backward(ComplexVector& x) const {
+    for (Index half = 1; half < size_; half *= 2) {
+      for (Index start = 0; start < size_; start += 2 * half) {
         for (Index k = half, a = start, b = start + half; k < 2 * half; ++k, ++a, ++b) {
-          const double re = x(b, 0) * roots_(k, 0) + x(b, 1) * roots_(k, 1);
-          const double im = x(b, 1) * roots_(k, 0) - x(b, 0) * roots_(k, 1);
-          x(b, 0) = x(a, 0) - re;
-          x(b, 1) = x(a, 1) - im;
-          x(a, 0) += re;
-          x(a, 1) += im;
+          const double real = x.re[b] * roots_.re[k] + x.im[b] * roots_.im[k];
+          const double imaginary = x.im[b] * roots_.re[k] - x.re[b] * roots_.im[k];
+          x.re[b] = x.re[a] - real;
+          x.im[b] = x.im[a] - imaginary;
+          x.re[a] += real;
+          x.im[a] += imaginary;
         }
       }
     }
   }
 
  private:
-  Matrix roots_;
+  Index size_;
+  ComplexVector roots_;
 };
 
+/// The sum over chains and t of x[t] x[t + lag], for each lag below `lags`, a power of two.
+///
+/// Each block of `lags` draws is correlated with itself and the next, so the transforms stay small
+/// however long the chains are. They take two chains at a time: the real part of the
+/// autocovariance of a + ib is the sum of those of a and b.
+inline Vector lagged_sums(const Matrix& chains, Index lags) {
+  const Fourier fourier(2 * lags);
+  ComplexVector total(2 * lags);
+  for (Index j = 0; j < chains.cols(); j += 2) {
+    ComplexVector previous(2 * lags);
+    for (Index start = 0; start < chains.rows(); start += lags) {
+      const Index length = std::min(lags, chains.rows() - start);
+      ComplexVector block(2 * lags);
+      block.re.head(length) = chains.col(j).segment(start, length);
+      if (j + 1 < chains.cols()) block.im.head(length) = chains.col(j + 1).segment(start, length);
+      fourier.forward(block);
+      for (Index k = 0; k < 2 * lags; ++k) {
+        // A delay of one block changes the sign of the odd frequencies.
+        const double sign = k < lags ? 1 : -1;
+        const double real = block.re[k] + sign * previous.re[k];
+        const double imaginary = block.im[k] + sign * previous.im[k];
+        total.re[k] += real * block.re[k] + imaginary * block.im[k];
+        total.im[k] += real * block.im[k] - imaginary * block.re[k];
+      }
+      previous = std::move(block);
+    }
+  }
+  fourier.backward(total);
+  return total.re.head(lags) / static_cast<double>(2 * lags);
+}
+
 /// The autocovariance of chains in columns, with the divisor n and averaged over the chains.
-/// Chains that mix need few lags, so those are direct sums; one transform gives all the others.
+/// Chains that mix need few lags, so those are direct sums; transforms give the others on demand.
 class Autocovariance {
  public:
   explicit Autocovariance(const Matrix& chains) : centred_(chains) {
@@ -67,36 +114,20 @@ class Autocovariance {
   }
 
   double operator()(Index lag) {
-    if (lag >= direct_lags && sums_.size() == 0) transform();
-    const Index overlap = centred_.rows() - lag;
-    const double sum =
-        lag >= direct_lags
-            ? sums_[lag]
-            : centred_.topRows(overlap).cwiseProduct(centred_.bottomRows(overlap)).sum();
-    return sum / static_cast<double>(centred_.size());
+    const auto count = static_cast<double>(centred_.size());
+    if (lag < direct_lags) {
+      const Index overlap = centred_.rows() - lag;
+      return centred_.topRows(overlap).cwiseProduct(centred_.bottomRows(overlap)).sum() / count;
+    }
+    if (lag >= sums_.size()) {
+      const Index wanted = std::min(128 * lag, centred_.rows());
+      sums_ = lagged_sums(centred_, static_cast<Index>(std::bit_ceil(to_size(wanted))));
+    }
+    return sums_[lag] / count;
   }
 
  private:
-  static constexpr Index direct_lags = 128;
-
-  /// Takes two chains at a time: the real part of the autocovariance of a + ib is the sum of
-  /// theirs.
-  void transform() {
-    const Index length = centred_.rows();
-    const auto size = static_cast<Index>(std::bit_ceil(to_size(2 * length)));
-    const Fourier fourier(size);
-    Matrix power = Matrix::Zero(size, 2);
-    Matrix pair(size, 2);
-    for (Index j = 0; j < centred_.cols(); j += 2) {
-      pair.setZero();
-      pair.col(0).head(length) = centred_.col(j);
-      if (j + 1 < centred_.cols()) pair.col(1).head(length) = centred_.col(j + 1);
-      fourier.forward(pair);
-      power.col(0) += pair.col(0).cwiseAbs2() + pair.col(1).cwiseAbs2();
-    }
-    fourier.backward(power);
-    sums_ = power.col(0).head(length) / static_cast<double>(size);
-  }
+  static constexpr Index direct_lags = 64;
 
   Matrix centred_;
   Vector sums_;
