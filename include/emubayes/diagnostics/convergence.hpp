@@ -42,7 +42,9 @@ class Ranking {
     const auto middle = std::lower_bound(sorted_.begin(), sorted_.end(), Entry{centre, 0});
     for (Entry& entry : sorted_) entry.value = std::abs(entry.value - centre);
     std::reverse(sorted_.begin(), middle);
-    std::inplace_merge(sorted_.begin(), middle, sorted_.end());
+    std::vector<Entry> merged(sorted_.size());
+    std::merge(sorted_.begin(), middle, middle, sorted_.end(), merged.begin());
+    sorted_.swap(merged);
   }
 
   /// Phi^-1((rank - 3/8) / (count + 1/4)) in place of each draw. Ties share their mean rank.
