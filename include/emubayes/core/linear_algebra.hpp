@@ -5,6 +5,7 @@
 #include <cmath>
 #include <optional>
 #include <string_view>
+#include <vector>
 
 #include "emubayes/core/error.hpp"
 #include "emubayes/core/types.hpp"
@@ -57,12 +58,28 @@ inline Vector solve_lower_transposed(const Matrix& lower, Vector b) {
   return b;
 }
 
+/// By blocks of columns, which skips the zeros above the diagonal: a third of the work.
 inline Matrix invert_lower(const Matrix& lower) {
-  return solve_lower(lower, Matrix::Identity(lower.rows(), lower.rows()));
+  const Index size = lower.rows();
+  const Index block = size > 400 ? 96 : 48;
+  Matrix inverse = Matrix::Zero(size, size);
+  for (Index j = 0; j < size; j += block) {
+    const Index rest = size - j;
+    const Index columns = std::min(block, rest);
+    inverse.block(j, j, rest, columns) =
+        solve_lower(lower.bottomRightCorner(rest, rest), Matrix::Identity(rest, columns));
+  }
+  return inverse;
 }
 
 inline double log_determinant(const Matrix& lower) {
   return 2 * lower.diagonal().array().log().sum();
+}
+
+inline Matrix select_rows(const Matrix& a, const std::vector<Index>& rows) {
+  Matrix selected(std::ssize(rows), a.cols());
+  for (Index i = 0; i < selected.rows(); ++i) selected.row(i) = a.row(rows[to_size(i)]);
+  return selected;
 }
 
 /// The sample mean and covariance of points in columns.

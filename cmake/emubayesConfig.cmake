@@ -1,0 +1,7 @@
+include("${CMAKE_CURRENT_LIST_DIR}/emubayesDependencies.cmake")
+if(emubayes_MISSING)
+  set(emubayes_FOUND FALSE)
+  set(emubayes_NOT_FOUND_MESSAGE "${emubayes_MISSING}")
+  return()
+endif()
+include("${CMAKE_CURRENT_LIST_DIR}/emubayesTargets.cmake")

@@ -1,0 +1,96 @@
+#pragma once
+
+#include <memory>
+#include <utility>
+
+#include "emubayes/core/concepts.hpp"
+#include "emubayes/core/error.hpp"
+#include "emubayes/core/latent.hpp"
+#include "emubayes/core/problem_checks.hpp"
+#include "emubayes/core/types.hpp"
+
+namespace emubayes {
+namespace detail {
+
+/// A problem as samplers see it: on the latent functions. A copy has scratch space of its own.
+template <Prior P, Emulator E, Likelihood L>
+struct Model {
+  using EmulatorType = E;
+  using LikelihoodType = L;
+
+  std::shared_ptr<const P> prior;
+  std::shared_ptr<const E> emulator;
+  L likelihood;
+
+  [[nodiscard]] Index dimension() const { return static_cast<Index>(prior->dimension()); }
+  [[nodiscard]] Index outputs() const { return static_cast<Index>(emulator->output_dimension()); }
+};
+
+/// A likelihood that needs the prior, as an emulated log-posterior does, gets it here.
+template <Likelihood L, Prior P>
+L bind_prior(L likelihood, const P& prior) {
+  if constexpr (requires { likelihood.with_prior(prior); }) {
+    return likelihood.with_prior(prior);
+  } else {
+    return likelihood;
+  }
+}
+
+}  // namespace detail
+
+/// A prior, an emulator and a likelihood that fit together. Immutable, and cheap to copy.
+template <Prior P, Emulator E, Likelihood L>
+class Problem {
+ public:
+  /// Without names, it takes those of the emulator, if that has any.
+  Problem(P prior, E emulator, L likelihood, Names names = {})
+      : emulator_(std::make_shared<const E>(std::move(emulator))),
+        likelihood_(std::make_shared<const L>(detail::bind_prior(std::move(likelihood), prior))),
+        names_(std::move(names)),
+        model_(build(std::make_shared<const P>(std::move(prior)))) {}
+
+  [[nodiscard]] const P& prior() const { return *model_.prior; }
+  [[nodiscard]] const E& emulator() const { return *emulator_; }
+  [[nodiscard]] const L& likelihood() const { return *likelihood_; }
+  [[nodiscard]] Index dimension() const { return model_.dimension(); }
+  [[nodiscard]] const Names& names() const { return names_; }
+
+  /// About the emulator and how it suits the prior and the data. Every result repeats them.
+  [[nodiscard]] const Warnings& warnings() const { return warnings_; }
+
+  /// For the library's samplers.
+  friend const auto& model_of(const Problem& problem) { return problem.model_; }
+
+ private:
+  using Model = detail::Model<P, detail::LatentOf<E>,
+                              decltype(detail::latent_likelihood(std::shared_ptr<const L>{}, {}))>;
+
+  Model build(std::shared_ptr<const P> prior) {
+    const auto inputs = static_cast<Index>(emulator_->input_dimension());
+    const auto outputs = static_cast<Index>(emulator_->output_dimension());
+    detail::require_at_least("the emulator's input dimension", inputs, 1);
+    detail::require_at_least("the emulator's output dimension", outputs, 1);
+    detail::require(static_cast<Index>(prior->dimension()) == inputs, "the prior has dimension ",
+                    prior->dimension(), " but the emulator has ", inputs, " inputs");
+    if constexpr (requires { likelihood_->require_outputs(outputs); }) {
+      likelihood_->require_outputs(outputs);
+    }
+    if constexpr (requires { names_ = emulator_->names(); }) {
+      if (names_.inputs.empty()) names_.inputs = emulator_->names().inputs;
+      if (names_.outputs.empty()) names_.outputs = emulator_->names().outputs;
+    }
+    detail::require_names(names_, inputs, outputs);
+    const OutputMap map = detail::output_map_of(*emulator_);
+    warnings_ = detail::problem_warnings(*prior, *emulator_, *likelihood_, map, names_);
+    return {std::move(prior), detail::latent_of(emulator_),
+            detail::latent_likelihood(likelihood_, map)};
+  }
+
+  std::shared_ptr<const E> emulator_;
+  std::shared_ptr<const L> likelihood_;
+  Names names_;
+  Warnings warnings_;
+  Model model_;
+};
+
+}  // namespace emubayes

@@ -1,0 +1,122 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+#include "emubayes/core/concepts.hpp"
+#include "emubayes/core/draws.hpp"
+#include "emubayes/core/field.hpp"
+#include "emubayes/core/parallel.hpp"
+#include "emubayes/core/problem.hpp"
+#include "emubayes/core/random.hpp"
+#include "emubayes/core/special.hpp"
+#include "emubayes/core/types.hpp"
+
+namespace emubayes {
+
+struct SuggestOptions {
+  Index posterior_points = 512;  ///< Draws over which the variance is averaged; also candidates.
+  Index prior_points = 256;      ///< Further candidates, from the prior.
+  std::uint64_t seed = 0;
+  Index threads = 0;
+};
+
+struct Suggestions {
+  Matrix inputs{};  ///< One run per row, the most useful first.
+  /// The share of the emulator's variance, averaged over the posterior, left after each run.
+  Vector variance_left{};
+};
+
+namespace detail {
+
+/// One output's covariance over the candidates, of which the first are the posterior's points.
+struct CandidateCovariance {
+  Matrix covariance;
+  double noise = 0;   ///< The variance of a new run about the function.
+  double weight = 1;  ///< Of this output's variance in the total.
+};
+
+/// A run at c lowers the variance at x by cov(x, c)^2 / (var(c) + noise), whatever it returns.
+inline Suggestions choose_greedily(std::vector<CandidateCovariance> outputs,
+                                   const Matrix& candidates, Index targets, Index count) {
+  const auto total = [&] {
+    double sum = 0;
+    for (const auto& output : outputs)
+      sum += output.weight * output.covariance.diagonal().head(targets).sum();
+    return std::max(sum, 0.0);
+  };
+  const double before = total();
+  require(before > 0, "the emulator has no variance at the draws, so no run would reduce it");
+  Suggestions result{Matrix(count, candidates.rows()), Vector(count)};
+  Vector taken = Vector::Zero(candidates.cols());
+  for (Index run = 0; run < count; ++run) {
+    Vector gains = taken;
+    for (const auto& [covariance, noise, weight] : outputs) {
+      gains.array() += weight *
+                       covariance.topRows(targets).colwise().squaredNorm().transpose().array() /
+                       (covariance.diagonal().array().max(0.0) + noise);
+    }
+    Index best = 0;
+    gains.maxCoeff(&best);
+    for (Index i = 0; i < candidates.cols(); ++i) {
+      if (candidates.col(i) == candidates.col(best)) taken[i] = -infinity;
+    }
+    for (auto& output : outputs) {
+      const Vector column = output.covariance.col(best);
+      output.covariance -= outer_square(column) / (std::max(column[best], 0.0) + output.noise);
+    }
+    result.inputs.row(run) = candidates.col(best);
+    result.variance_left[run] = total() / before;
+  }
+  return result;
+}
+
+}  // namespace detail
+
+/// The next `count` runs: greedily, those that most reduce the emulator's variance averaged over
+/// the draws. Under a Gaussian likelihood each output's variance is in units of its noise.
+template <Prior P, ConditionalEmulator E, Likelihood L>
+Suggestions suggest_runs(const Problem<P, E, L>& problem, const Draws& posterior, Index count,
+                         const SuggestOptions& options = {}) {
+  const auto& model = model_of(problem);
+  detail::require_at_least("count", count, 1);
+  detail::require_at_least("the number of draws", posterior.size(), 1);
+  detail::require_size("a draw", posterior.dimension(), model.dimension());
+  detail::require_at_least("posterior_points", options.posterior_points, 1);
+  detail::require_at_least("prior_points", options.prior_points, 0);
+  const Index targets = std::min(options.posterior_points, posterior.size());
+  const Index size = targets + std::max(options.prior_points, count);
+  detail::require_memory(
+      detail::square(static_cast<double>(size)) * static_cast<double>(model.outputs() + 2),
+      "the candidates");
+
+  Rng rng = detail::stream(options.seed, detail::Purpose::design);
+  Matrix candidates(model.dimension(), size);
+  for (Index i = 0; i < targets; ++i)
+    candidates.col(i) = posterior.matrix().row(i * posterior.size() / targets);
+  candidates.rightCols(size - targets) = detail::prior_columns(*model.prior, size - targets, rng);
+  auto field = detail::make_field(*model.emulator);
+  const std::vector<detail::Site> sites = detail::sites_at(field, candidates, model.outputs());
+
+  std::vector<detail::CandidateCovariance> outputs(detail::to_size(model.outputs()));
+  detail::Monitor monitor;
+  detail::parallel_for(model.outputs(), options.threads, monitor, [&](Index j) {
+    auto& [covariance, noise, weight] = outputs[detail::to_size(j)];
+    covariance.resize(size, size);
+    for (Index b = 0; b < size; ++b) {
+      for (Index a = b; a < size; ++a) {
+        covariance(a, b) = covariance(b, a) =
+            field.covariance(sites[detail::to_size(a)], sites[detail::to_size(b)], j);
+      }
+    }
+    noise = 1e-10 * covariance.diagonal().cwiseAbs().maxCoeff() + 1e-300;
+    if constexpr (requires { model.emulator->run_noise(j); }) noise += model.emulator->run_noise(j);
+    if constexpr (requires { model.likelihood.precisions(); })
+      weight = model.likelihood.precisions()[j];
+  });
+  return detail::choose_greedily(std::move(outputs), candidates, targets, count);
+}
+
+}  // namespace emubayes

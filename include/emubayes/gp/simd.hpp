@@ -1,0 +1,172 @@
+#pragma once
+
+#include <array>
+#include <bit>
+#include <cmath>
+#include <cstdint>
+#include <cstring>
+#include <numbers>
+
+#if defined(__SSE2__)
+#include <immintrin.h>
+#endif
+
+#include "emubayes/core/types.hpp"
+
+// Arithmetic on a register of doubles, through the vector extensions of GCC and Clang. Eigen's
+// packets are not public, have no cosine for doubles, and its exp pays for a division and for
+// arguments that a kernel never has. Every multiply-add is explicit, so a lane's result does not
+// depend on how the loop around it was unrolled.
+namespace emubayes::detail::simd {
+
+#if defined(__AVX512F__)
+inline constexpr Index width = 8;
+#elif defined(__AVX__)
+inline constexpr Index width = 4;
+#else
+inline constexpr Index width = 2;
+#endif
+
+using Pack = double __attribute__((vector_size(8 * width)));
+using Bits = std::uint64_t __attribute__((vector_size(8 * width)));
+
+[[gnu::always_inline]] inline Pack splat(double x) { return x - Pack{}; }
+
+[[gnu::always_inline]] inline Pack load(const double* from) {
+  Pack pack;
+  std::memcpy(&pack, from, sizeof pack);
+  return pack;
+}
+
+[[gnu::always_inline]] inline void store(double* to, Pack pack) {
+  std::memcpy(to, &pack, sizeof pack);
+}
+
+/// a b + c
+[[gnu::always_inline]] inline Pack fma(Pack a, Pack b, Pack c) {
+#if defined(__AVX512F__)
+  return _mm512_fmadd_pd(a, b, c);
+#elif defined(__AVX__) && defined(__FMA__)
+  return _mm256_fmadd_pd(a, b, c);
+#else
+  return a * b + c;
+#endif
+}
+
+/// A NaN in x stays.
+[[gnu::always_inline]] inline Pack at_most(Pack x, double limit) {
+#if defined(__AVX512F__)
+  return _mm512_maskz_min_pd(0xff, splat(limit), x);
+#elif defined(__AVX__)
+  return _mm256_min_pd(splat(limit), x);
+#elif defined(__SSE2__)
+  return _mm_min_pd(splat(limit), x);
+#else
+  return splat(limit) < x ? splat(limit) : x;
+#endif
+}
+
+[[gnu::always_inline]] inline double sum(Pack pack) {
+  using Pair = double __attribute__((vector_size(16)));
+#if defined(__AVX512F__)
+  const __m256d half =
+      _mm512_maskz_extractf64x4_pd(0xf, pack, 0) + _mm512_maskz_extractf64x4_pd(0xf, pack, 1);
+  const Pair pair = _mm256_castpd256_pd128(half) + _mm256_extractf128_pd(half, 1);
+#elif defined(__AVX__)
+  const Pair pair = _mm256_castpd256_pd128(pack) + _mm256_extractf128_pd(pack, 1);
+#else
+  const Pair pair = pack;
+#endif
+  return pair[0] + pair[1];
+}
+
+/// For x of at least 1e-300.
+[[gnu::always_inline]] inline Pack sqrt(Pack x) {
+#if defined(__AVX512F__)
+  // Two Newton steps from a 14-bit estimate cost a quarter of the divider's time.
+  const Pack estimate = _mm512_maskz_rsqrt14_pd(0xff, x);
+  Pack root = x * estimate;
+  Pack half_inverse = 0.5 * estimate;
+  const Pack error = fma(-root, half_inverse, splat(0.5));
+  root = fma(root, error, root);
+  half_inverse = fma(half_inverse, error, half_inverse);
+  return fma(fma(-root, root, x), half_inverse, root);
+#elif defined(__AVX__)
+  return _mm256_sqrt_pd(x);
+#elif defined(__SSE2__)
+  return _mm_sqrt_pd(x);
+#else
+  return Pack{std::sqrt(x[0]), std::sqrt(x[1])};
+#endif
+}
+
+/// Adding this rounds a double to an integer, which is then in its lowest bits.
+inline constexpr double rounder = 0x1.8p52;
+
+/// x^n / n!
+constexpr double taylor_term(long double x, int n) {
+  long double term = 1;
+  for (int i = 1; i <= n; ++i) term *= x / i;
+  return static_cast<double>(term);
+}
+
+/// The sum over i of taylor_term(Series::x, first + i step) t^i, up to the order `last`.
+template <class Series, int first, int last, int step = 1>
+[[gnu::always_inline]] inline Pack horner(Pack t) {
+  constexpr double coefficient = taylor_term(Series::x, first);
+  if constexpr (first == last) {
+    return splat(coefficient);
+  } else {
+    return fma(horner<Series, first + step, last, step>(t), t, splat(coefficient));
+  }
+}
+
+struct DecaySeries {
+  static constexpr long double x = -1;
+};
+
+struct SineSeries {
+  static constexpr long double x = 2 * std::numbers::pi_v<long double>;
+};
+
+#if defined(__AVX512F__)
+/// The bits of 2^(i / 16), less the i that exp_minus shifts in beside the exponent.
+inline constexpr auto sixteenths = [] {
+  std::array<std::uint64_t, 16> table{};
+  for (unsigned i = 0; i < 16; ++i) {
+    long double power = 1;
+    for (int n = 25; n > 0; --n)
+      power = 1 + power * std::numbers::ln2_v<long double> * i / (16 * n);
+    table[i] = std::bit_cast<std::uint64_t>(static_cast<double>(power)) - (std::uint64_t{i} << 48U);
+  }
+  return table;
+}();
+#endif
+
+/// exp(-x) for x from 0 to 700, as 2^(k / parts) exp(-r) with r small.
+[[gnu::always_inline]] inline Pack exp_minus(Pack x) {
+  constexpr double parts = width == 8 ? 16 : 1;
+  constexpr double ln2_high = 0x1.62e42fefp-1;
+  constexpr double ln2_low = 0x1.473de6af278edp-34;
+  const Pack shifted = fma(x, splat(-parts * std::numbers::log2e), splat(rounder));
+  const Pack k = shifted - rounder;
+  const Pack r = fma(k, splat(ln2_low / parts), fma(k, splat(ln2_high / parts), x));
+  const auto bits = reinterpret_cast<Bits>(shifted);
+#if defined(__AVX512F__)
+  const auto fraction = reinterpret_cast<Bits>(_mm512_permutex2var_epi64(
+      _mm512_loadu_si512(sixteenths.data()), reinterpret_cast<__m512i>(bits),
+      _mm512_loadu_si512(sixteenths.data() + 8)));
+  return horner<DecaySeries, 0, 7>(r) * reinterpret_cast<Pack>(fraction + (bits << 48U));
+#else
+  return horner<DecaySeries, 0, 12>(r) * reinterpret_cast<Pack>((bits + 1023U) << 52U);
+#endif
+}
+
+/// cos(2 pi t) for |t| below 2^51, as sin(2 pi (1/4 - |t - round(t)|)).
+[[gnu::always_inline]] inline Pack cos_turns(Pack t) {
+  const Pack fraction = t - ((t + rounder) - rounder);
+  const Pack x = 0.25 - reinterpret_cast<Pack>(reinterpret_cast<Bits>(fraction) & (~0ULL >> 1U));
+  return x * horner<SineSeries, 1, 19, 2>(-x * x);
+}
+
+}  // namespace emubayes::detail::simd

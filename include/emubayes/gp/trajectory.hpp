@@ -1,0 +1,97 @@
+#pragma once
+
+#include <cmath>
+#include <numbers>
+#include <utility>
+#include <vector>
+
+#include "emubayes/core/error.hpp"
+#include "emubayes/core/linear_algebra.hpp"
+#include "emubayes/core/random.hpp"
+#include "emubayes/core/types.hpp"
+#include "emubayes/gp/conditioning.hpp"
+#include "emubayes/gp/spectrum.hpp"
+
+namespace emubayes::detail {
+
+/// One GP's trajectory by Matheron's rule: a draw g from the prior, in random Fourier features,
+/// plus the GP's mean for the outputs less g and a draw of their noise.
+struct Path {
+  PackedPoints frequencies;  ///< In turns per stored unit.
+  Vector phases, amplitudes;
+  Vector weights;  ///< Of the correlations with the runs.
+};
+
+inline Path draw_path(const LatentGp& gp, const Spectrum& spectrum, Index features, Rng& rng) {
+  Path path{
+      {}, Vector::Zero(padded(features)), Vector::Zero(padded(features)), gp.support().weights};
+  if (gp.sd() == 0) return path;
+  Matrix frequencies(gp.dimension(), features);
+  const auto strata = static_cast<double>(features);
+  const double to_turns = 1 / (2 * std::numbers::pi * kernel_scale(gp.kind()));
+  for (Index i = 0; i < features; ++i) {
+    const auto radius = spectrum.at((static_cast<double>(i) + rng.uniform()) / strata);
+    for (double& value : frequencies.col(i)) value = rng.normal();
+    frequencies.col(i) *= radius.value * to_turns / frequencies.col(i).norm();
+    // A Rayleigh amplitude and a uniform phase make each feature exactly Gaussian.
+    path.phases[i] = rng.uniform();
+    path.amplitudes[i] = gp.sd() * std::sqrt(2 * rng.exponential() * radius.weight / strata);
+  }
+  path.frequencies = PackedPoints(frequencies);
+
+  const PackedTriangle& inverse = gp.support().inverse_factor;
+  Vector at_runs = Vector::Zero(inverse.rows());
+  at_runs.head(gp.runs()) = gp.sd() * std::sqrt(gp.noise_ratio()) * rng.normals(gp.runs());
+  path.frequencies.cosine_sums(gp.scaled_runs().data(), gp.runs(), path.phases.data(),
+                               path.amplitudes.data(), at_runs.data());
+  Vector whitened(inverse.rows());
+  double* const target = whitened.data();
+  inverse.multiply(at_runs.data(), 0, 1, &target);
+  path.weights -= inverse.multiply_transposed(whitened);
+  return path;
+}
+
+/// A trajectory of each latent GP; without paths, their means.
+class LatentTrajectory {
+ public:
+  explicit LatentTrajectory(LatentList latents, std::vector<Path> paths = {})
+      : latents_(std::move(latents)), paths_(std::move(paths)) {}
+
+  [[nodiscard]] Index dimension() const { return latents_->front().dimension(); }
+  [[nodiscard]] Index outputs() const { return std::ssize(*latents_); }
+
+  Vector operator()(const Vector& u) const {
+    require_point(u, dimension());
+    Matrix values(outputs(), 1);
+    evaluate_columns(u, values);
+    return values;
+  }
+
+  void evaluate_columns(const MatrixView& points, Matrix& values) const {
+    // Nothing that runs below can come back here, so one buffer per thread is enough.
+    thread_local std::vector<double> scratch;
+    const Index count = points.cols();
+    scratch.resize(to_size(count * (dimension() + 1)));
+    double* const sums = scratch.data();
+    double* const queries = sums + count;
+    for (Index j = 0; j < outputs(); ++j) {
+      const LatentGp& gp = (*latents_)[to_size(j)];
+      const Path* path = paths_.empty() ? nullptr : &paths_[to_size(j)];
+      for (Index i = 0; i < count; ++i)
+        sums[i] = gp.prepare(points.col(i).data(), queries + i * dimension());
+      const Vector& weights = path != nullptr ? path->weights : gp.support().weights;
+      gp.support().points.kernel_rows(gp.kind(), queries, count, weights.data(), sums);
+      if (path != nullptr) {
+        path->frequencies.cosine_sums(queries, count, path->phases.data(), path->amplitudes.data(),
+                                      sums);
+      }
+      for (Index i = 0; i < count; ++i) values(j, i) = sums[i];
+    }
+  }
+
+ private:
+  LatentList latents_;
+  std::vector<Path> paths_;
+};
+
+}  // namespace emubayes::detail

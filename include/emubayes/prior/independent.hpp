@@ -1,0 +1,123 @@
+#pragma once
+
+#include <boost/math/distributions/complement.hpp>
+#include <cmath>
+#include <concepts>
+#include <functional>
+#include <initializer_list>
+#include <utility>
+#include <vector>
+
+#include "emubayes/core/error.hpp"
+#include "emubayes/core/random.hpp"
+#include "emubayes/core/types.hpp"
+#include "emubayes/prior/box.hpp"
+#include "emubayes/prior/log_pdf.hpp"
+
+namespace emubayes {
+
+/// A continuous distribution from Boost.Math, or one with the same free functions.
+template <class T>
+concept Distribution = requires(const T law, double x) {
+  { pdf(law, x) } -> std::convertible_to<double>;
+  { cdf(law, x) } -> std::convertible_to<double>;
+  { quantile(law, x) } -> std::convertible_to<double>;
+  { support(law).first } -> std::convertible_to<double>;
+};
+
+/// The prior of one input. Any Distribution converts to it.
+class Marginal {
+ public:
+  template <Distribution D>
+  Marginal(const D& law)
+      : lower_(bound(static_cast<double>(support(law).first))),
+        upper_(bound(static_cast<double>(support(law).second))),
+        log_pdf_(detail::log_pdf(law)),
+        tail_([law](double x, bool above) {
+          return static_cast<double>(above ? cdf(boost::math::complement(law, x)) : cdf(law, x));
+        }),
+        inverse_([law](double p, bool above) {
+          return static_cast<double>(above ? quantile(boost::math::complement(law, p))
+                                           : quantile(law, p));
+        }) {}
+
+ private:
+  friend class IndependentPrior;
+
+  /// Boost writes an unbounded support with the largest double.
+  static double bound(double x) { return detail::is_usable(x) ? x : x * detail::infinity; }
+
+  // Boost throws at or beyond the ends of the support, so those cases stay here.
+  [[nodiscard]] double log_density(double x) const {
+    return x > lower_ && x < upper_ ? log_pdf_(x) : -detail::infinity;
+  }
+  [[nodiscard]] double tail(double x, bool above) const {
+    if (x > lower_ && x < upper_) return tail_(x, above);
+    return (x <= lower_) == above ? 1 : 0;
+  }
+  [[nodiscard]] double inverse(double p, bool above) const {
+    if (p > 0 && p < 1) return inverse_(p, above);
+    return (p <= 0) == above ? upper_ : lower_;
+  }
+
+  double lower_, upper_;
+  detail::LogPdf log_pdf_;
+  std::function<double(double, bool)> tail_, inverse_;
+};
+
+/// IndependentPrior{boost::math::normal(0, 1), boost::math::gamma_distribution(2.0, 3.0)}
+class IndependentPrior {
+ public:
+  IndependentPrior(std::initializer_list<Marginal> marginals)
+      : IndependentPrior(std::vector<Marginal>(marginals)) {}
+
+  explicit IndependentPrior(std::vector<Marginal> marginals)
+      : marginals_(std::move(marginals)), lower_(dimension()), upper_(dimension()) {
+    detail::require_at_least("the number of marginals", dimension(), 1);
+    for (Index i = 0; i < dimension(); ++i) {
+      lower_[i] = marginal(i).lower_;
+      upper_[i] = marginal(i).upper_;
+    }
+  }
+
+  [[nodiscard]] Index dimension() const { return std::ssize(marginals_); }
+  [[nodiscard]] const Vector& lower() const { return lower_; }
+  [[nodiscard]] const Vector& upper() const { return upper_; }
+
+  [[nodiscard]] double log_density(const Vector& u) const {
+    detail::require_size("the point", u.size(), dimension());
+    double sum = 0;
+    for (Index i = 0; i < dimension() && sum > -detail::infinity; ++i) {
+      sum += marginal(i).log_density(u[i]);
+    }
+    return sum;
+  }
+
+  [[nodiscard]] Vector quantile(const Vector& p) const {
+    return boxed_quantile(p, lower_, upper_).point;
+  }
+
+  [[nodiscard]] Vector draw(Rng& rng) const { return quantile(detail::uniforms(dimension(), rng)); }
+
+  /// For TruncatedPrior.
+  [[nodiscard]] detail::BoxedPoint boxed_quantile(const Vector& p, const Vector& lower,
+                                                  const Vector& upper) const {
+    detail::require_probabilities(p, dimension());
+    detail::BoxedPoint result{Vector(dimension())};
+    for (Index i = 0; i < dimension(); ++i) {
+      const Marginal& law = marginal(i);
+      result.point[i] = detail::quantile_between(
+          p[i], lower[i], upper[i], [&](double x, bool above) { return law.tail(x, above); },
+          [&](double q, bool above) { return law.inverse(q, above); }, result.log_mass);
+    }
+    return result;
+  }
+
+ private:
+  [[nodiscard]] const Marginal& marginal(Index i) const { return marginals_[detail::to_size(i)]; }
+
+  std::vector<Marginal> marginals_;
+  Vector lower_, upper_;
+};
+
+}  // namespace emubayes

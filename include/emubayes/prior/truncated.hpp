@@ -1,0 +1,89 @@
+#pragma once
+
+#include <cmath>
+#include <utility>
+
+#include "emubayes/core/concepts.hpp"
+#include "emubayes/core/error.hpp"
+#include "emubayes/core/random.hpp"
+#include "emubayes/core/special.hpp"
+#include "emubayes/core/types.hpp"
+#include "emubayes/prior/box.hpp"
+
+namespace emubayes {
+
+/// A prior restricted to a box, whose bounds may be infinite.
+///
+/// For the library's priors with independent coordinates, the density, draws and quantiles are all
+/// exact. For a correlated Gaussian the constant in the density is a Monte Carlo estimate, and
+/// quantiles truncate one coordinate after another, which fills the box for a design but is not
+/// quite the truncated law; draws are exact. Any other prior keeps its constant, and has no
+/// quantiles.
+template <Prior Base>
+class TruncatedPrior {
+  static constexpr bool has_quantile =
+      requires(const Base base, const Vector v) { base.boxed_quantile(v, v, v); };
+
+ public:
+  TruncatedPrior(Base base, Vector lower, Vector upper)
+      : base_(std::move(base)), lower_(std::move(lower)), upper_(std::move(upper)) {
+    detail::require_box(lower_, upper_);
+    detail::require_size("lower", lower_.size(), static_cast<Index>(base_.dimension()));
+    if constexpr (BoxedPrior<Base>) {
+      lower_ = lower_.cwiseMax(Vector(base_.lower()));
+      upper_ = upper_.cwiseMin(Vector(base_.upper()));
+      for (Index i = 0; i < dimension(); ++i) {
+        detail::require(lower_[i] < upper_[i], "the bounds of entry ", i + 1,
+                        " leave out all of the prior's support");
+      }
+    }
+    if constexpr (has_quantile) measure_box();
+  }
+
+  [[nodiscard]] Index dimension() const { return lower_.size(); }
+  [[nodiscard]] const Vector& lower() const { return lower_; }
+  [[nodiscard]] const Vector& upper() const { return upper_; }
+
+  [[nodiscard]] double log_density(const Vector& u) const {
+    return detail::in_box(u, lower_, upper_) ? base_.log_density(u) - log_mass_ : -detail::infinity;
+  }
+
+  [[nodiscard]] Vector quantile(const Vector& p) const
+    requires has_quantile
+  {
+    return base_.boxed_quantile(p, lower_, upper_).point;
+  }
+
+  [[nodiscard]] Vector draw(Rng& rng) const {
+    if constexpr (has_quantile) {
+      if (independent_) return quantile(detail::uniforms(dimension(), rng));
+    }
+    constexpr int tries = 1'000'000;
+    for (int i = 0; i < tries; ++i) {
+      Vector u = base_.draw(rng);
+      if (detail::in_box(u, lower_, upper_)) return u;
+    }
+    detail::refuse("none of ", tries, " draws from the prior fell between lower and upper");
+  }
+
+ private:
+  /// The mean of the product of conditional masses is the box's mass. With independent coordinates
+  /// that product is the same at every point.
+  void measure_box() {
+    Rng rng = detail::stream(0, detail::Purpose::prior);
+    if constexpr (requires { base_.covariance(); }) independent_ = base_.covariance().isDiagonal(0);
+    Vector log_masses(independent_ ? 1 : 4096);
+    for (double& value : log_masses) {
+      value = base_.boxed_quantile(detail::uniforms(dimension(), rng), lower_, upper_).log_mass;
+    }
+    log_mass_ = detail::log_mean_exp(log_masses);
+    detail::require(std::isfinite(log_mass_), "the prior has no mass between lower and upper");
+  }
+
+  Base base_;
+  Vector lower_, upper_;
+  double log_mass_ = 0;
+  bool independent_ = true;
+};
+
+}  // namespace emubayes

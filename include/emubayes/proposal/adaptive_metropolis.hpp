@@ -1,0 +1,120 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+#include <utility>
+
+#include "emubayes/core/error.hpp"
+#include "emubayes/core/linear_algebra.hpp"
+#include "emubayes/core/normal.hpp"
+#include "emubayes/core/random.hpp"
+#include "emubayes/core/types.hpp"
+
+namespace emubayes {
+
+/// The default proposal, with nothing to tune. It is symmetric.
+///
+/// Most moves are Gaussian, with a covariance and a scale learnt during warm-up, and sizes spread
+/// over a factor of four. One in five adds the difference of two of the starting draws, which is
+/// what carries a chain between modes.
+class AdaptiveMetropolis {
+ public:
+  void start(const Matrix& cloud, Index warmup) {
+    detail::require_at_least("the number of starting draws", cloud.rows(), 2);
+    detail::require_at_least("the dimension of the starting draws", cloud.cols(), 1);
+    detail::require_finite("the starting draws", cloud);
+    cloud_ = std::make_shared<const Matrix>(cloud.transpose());
+    const Index dimension = cloud.cols();
+    covariance_ = detail::column_moments(*cloud_).covariance;
+    for (Index i = 0; i < dimension; ++i) {
+      if (covariance_(i, i) == 0) covariance_(i, i) = 1e-12 * (1 + cloud(0, i) * cloud(0, i));
+    }
+    covariance_.diagonal() *= cloud.rows() > 2 * dimension ? 1 + 1e-9 : 1.5;
+    factor_ =
+        detail::cholesky(covariance_).value_or(covariance_.diagonal().cwiseSqrt().asDiagonal());
+    scale_ = first_scale();
+    target_ = 0.23 + 0.2 / static_cast<double>(dimension);
+    last_update_ = warmup * 4 / 5;
+    steps_ = scale_steps_ = 0;
+    begin_window(50 * dimension);
+  }
+
+  double propose(const Vector& from, Vector& to, Rng& rng) {
+    detail::require(cloud_ != nullptr, "AdaptiveMetropolis needs start() before propose()");
+    detail::require_size("the point", from.size(), factor_.rows());
+    const double choice = rng.uniform();
+    gaussian_ = choice >= 0.2;
+    to = from;
+    if (gaussian_) {
+      const double spread = (choice - 0.2) / 0.8;
+      detail::add_normal(factor_, scale_ * (0.5 + 1.5 * spread * spread), to, rng);
+    } else {
+      const Index a = rng.below(cloud_->cols());
+      const Index b = (a + 1 + rng.below(cloud_->cols() - 1)) % cloud_->cols();
+      const double reach = std::min(1.0, choice * choice * 100);
+      to += reach * (cloud_->col(a) - cloud_->col(b));
+    }
+    return 0;
+  }
+
+  void adapt(const Vector& u, double acceptance) {
+    detail::require_size("the point", u.size(), factor_.rows());
+    if (gaussian_) {
+      const double gain = 2 / std::pow(static_cast<double>(++scale_steps_ + 4), 0.6);
+      scale_ *= std::exp(gain * (acceptance - target_));
+    }
+    if (++steps_ > last_update_) return;
+    ++window_steps_;
+    window_moves_ += acceptance;
+    const auto count = static_cast<double>(window_steps_);
+    difference_ = u - window_mean_;
+    window_mean_ += difference_ / count;
+    for (Index j = 0; j < u.size(); ++j) {
+      window_scatter_.col(j) += difference_ * (difference_[j] * (count - 1) / count);
+    }
+    if (window_steps_ == window_length_) update_covariance();
+  }
+
+ private:
+  [[nodiscard]] double first_scale() const {
+    return 2.38 / std::sqrt(static_cast<double>(factor_.rows()));
+  }
+
+  void begin_window(Index length) {
+    // A window that would leave too little for the next one takes all that is left.
+    window_length_ = steps_ + 3 * length > last_update_ ? last_update_ - steps_ : length;
+    window_steps_ = 0;
+    window_moves_ = 0;
+    window_mean_.setZero(factor_.rows());
+    window_scatter_.setZero(factor_.rows(), factor_.rows());
+  }
+
+  /// A random walk needs some multiple of dimension^2 moves to measure a covariance, so the
+  /// window's estimate is weighed against the one in use.
+  void update_covariance() {
+    const auto dimension = static_cast<double>(factor_.rows());
+    const double weight = window_moves_ / (window_moves_ + 20 + 5 * dimension * dimension);
+    Matrix blend =
+        (1 - weight) * covariance_ + weight / static_cast<double>(window_steps_) * window_scatter_;
+    if (auto factor = detail::cholesky(blend)) {
+      covariance_ = std::move(blend);
+      factor_ = std::move(*factor);
+      scale_steps_ = std::min<Index>(scale_steps_, 100);
+    }
+    begin_window(2 * window_length_);
+  }
+
+  std::shared_ptr<const Matrix> cloud_;  ///< In columns.
+  Matrix covariance_, factor_;
+  double scale_ = 1;
+  double target_ = 0;
+  bool gaussian_ = false;
+  Index steps_ = 0, scale_steps_ = 0, last_update_ = 0;
+  Index window_length_ = 0, window_steps_ = 0;
+  double window_moves_ = 0;
+  Vector window_mean_, difference_;
+  Matrix window_scatter_;
+};
+
+}  // namespace emubayes

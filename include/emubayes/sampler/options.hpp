@@ -1,0 +1,82 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "emubayes/core/cluster.hpp"
+#include "emubayes/core/draws.hpp"
+#include "emubayes/core/progress.hpp"
+#include "emubayes/core/types.hpp"
+
+// An empty optional takes a default that grows with the number of inputs, d. `threads = 0` is one
+// per core. Neither threads nor the cluster changes any draw.
+namespace emubayes {
+
+/// Of adaptive tempered sequential Monte Carlo (SMC).
+struct SmcOptions {
+  std::optional<Index> particles{};  ///< 16 d, from 64 to 256.
+  std::optional<Index> moves{};      ///< The most per temperature: 6 + 2 d, up to 40.
+};
+
+struct ChainOptions {
+  Index chains = 8;
+  std::optional<Index> warmup{};  ///< Steps per chain: 1000 + 400 d.
+  Index draws = 1000;             ///< Kept per chain.
+  std::optional<Index> thin{};    ///< Steps per draw kept: 2 + 2 d.
+  std::uint64_t seed = 0;
+  Index threads = 0;
+  SmcOptions smc{};  ///< For the runs that find the starts and the first proposal.
+  ProgressCallback progress{};
+  Cluster cluster{};
+};
+
+struct RkpcnOptions {
+  /// The correlation of the emulator from one step to the next. 0 is the independent cut.
+  double rho = 0.99;
+  /// Per latent output. By default as many as are needed, up to max_anchors. 0 is the paper's
+  /// algorithm, which tends to the EUP as rho tends to 1.
+  std::optional<Index> anchors{};
+  Index chains = 8;
+  std::optional<Index> warmup{};  ///< As in ChainOptions, and at least 10 / (1 - rho).
+  Index draws = 1000;
+  std::optional<Index> thin{};  ///< As in ChainOptions, and at least 0.25 / (1 - rho).
+  std::uint64_t seed = 0;
+  Index threads = 0;
+  Index max_anchors = 128;
+  SmcOptions smc{};
+  ProgressCallback progress{};
+  Cluster cluster{};
+};
+
+struct EpOptions {
+  std::optional<Index> trajectories{};  ///< 2000 up to d = 3, 1000 up to d = 8, then 600.
+  Index draws_per_trajectory = 8;
+  std::uint64_t seed = 0;
+  Index threads = 0;
+  bool gap = true;  ///< Whether to make the gap report.
+  SmcOptions smc{};
+  ProgressCallback progress{};
+  Cluster cluster{};
+};
+
+struct MwmcOptions {
+  std::optional<Index> trajectories{};  ///< As in EpOptions.
+  Index draws_per_trajectory = 8;
+  std::optional<Index> warmup{};  ///< Steps per trajectory, as in ChainOptions.
+  std::optional<Index> thin{};
+  std::uint64_t seed = 0;
+  Index threads = 0;
+  ProgressCallback progress{};
+  Cluster cluster{};
+};
+
+/// What every sampler returns.
+struct SampleResult {
+  Draws draws{};
+  Warnings warnings{};
+  double acceptance_rate = 0;   ///< Of moves in u, after warm-up.
+  Index invalid_densities = 0;  ///< How often a density was NaN or +infinity, and so rejected.
+  bool complete = true;         ///< False if the callback stopped it. There may then be no draws.
+};
+
+}  // namespace emubayes

@@ -1,0 +1,115 @@
+#pragma once
+
+#include <algorithm>
+#include <functional>
+#include <utility>
+#include <vector>
+
+#include "emubayes/core/cluster.hpp"
+#include "emubayes/core/concepts.hpp"
+#include "emubayes/core/draws.hpp"
+#include "emubayes/core/parallel.hpp"
+#include "emubayes/core/types.hpp"
+#include "emubayes/sampler/chain.hpp"
+#include "emubayes/sampler/options.hpp"
+#include "emubayes/sampler/smc_batch.hpp"
+
+namespace emubayes::detail {
+
+struct ChainPlan {
+  Execution execution;
+  Index chains;
+  ChainLength length;
+};
+
+template <class Options>
+ChainPlan chain_plan(const Options& options, Index dimension, double memory = 0) {
+  require_at_least("chains", options.chains, 1);
+  const ChainLength length =
+      chain_length(options.warmup, options.draws, options.thin, dimension, memory);
+  require_room_for_draws(options.chains, options.draws, dimension);
+  return {execution_of(options), options.chains, length};
+}
+
+inline SampleResult nothing_yet(Index dimension) {
+  return {.draws = Draws(Matrix(0, dimension)), .complete = false};
+}
+
+/// Runs until the block ends or the monitor stops.
+template <class Block>
+std::vector<Record> run_block(Block& block, Monitor& monitor, bool counts_steps = true) {
+  for (Index steps = 1; steps > 0;) {
+    steps = 0;
+    for (int round = 0; round < 64; ++round) steps += block.advance();
+    if (!monitor.advance(counts_steps ? steps : 0)) break;
+  }
+  return block.take_records();
+}
+
+/// Gives each thread a block of chains, and cuts all chains to the length of the shortest.
+inline SampleResult run_blocks(const ChainPlan& plan, Index dimension,
+                               const std::function<std::vector<Record>(Share, Monitor&)>& run) {
+  const Execution& execution = plan.execution;
+  const Share own = share_of(plan.chains, execution.cluster.rank, execution.cluster.size);
+  const Index blocks = thread_count(execution.threads, own.count);
+  std::vector<Record> records(to_size(own.count));
+  Monitor monitor(execution.progress, "sampling", own.count * plan.length.steps());
+  parallel_for(blocks, blocks, monitor, [&](Index block) {
+    const Share share = share_of(own.count, block, blocks);
+    std::ranges::move(run({own.first + share.first, share.count}, monitor),
+                      records.begin() + share.first);
+  });
+  records = gather(execution.cluster, std::move(records));
+  std::erase_if(records, [](const Record& record) { return record.empty(); });
+  if (records.empty()) return nothing_yet(dimension);
+
+  Index draws = plan.length.draws;
+  Vector counts = Vector::Zero(3);
+  for (const Record& record : records) {
+    draws = std::min(draws, (std::ssize(record) - 3) / dimension);
+    counts += Eigen::Map<const Vector>(&record[record.size() - 3], 3);
+  }
+  const Index chains = std::ssize(records);
+  Matrix values(chains * draws, dimension);
+  for (Index c = 0; c < chains; ++c) {
+    const Record record = std::move(records[to_size(c)]);
+    values.middleRows(c * draws, draws) =
+        Eigen::Map<const Matrix>(record.data(), dimension, draws).transpose();
+  }
+  return {.draws = Draws(std::move(values), chains),
+          .acceptance_rate = counts[0] / std::max(counts[1], 1.0),
+          .invalid_densities = static_cast<Index>(counts[2]),
+          .complete = draws == plan.length.draws && chains == plan.chains};
+}
+
+template <class Dynamics, Prior P, Proposal Q>
+SampleResult run_chains(const ChainPlan& plan, const Dynamics& dynamics, const P& prior,
+                        const Pilot& pilot, Q proposal) {
+  const auto dimension = static_cast<Index>(prior.dimension());
+  if (pilot.points.size() == 0) return nothing_yet(dimension);
+  if constexpr (AdaptiveProposal<Q>) {
+    proposal.start(Matrix(pilot.points.topRows(dimension).transpose()), plan.length.warmup);
+  }
+  SampleResult result = run_blocks(plan, dimension, [&](Share share, Monitor& monitor) {
+    ChainBlock<Dynamics, P, Q> block(dynamics, prior, plan.length);
+    for (Index c = share.first; c < share.first + share.count; ++c) {
+      block.add(pilot.points.col(c % pilot.points.cols()), proposal,
+                stream(plan.execution.seed, Purpose::chain, c));
+    }
+    return run_block(block, monitor);
+  });
+  result.invalid_densities += pilot.invalid;
+  return result;
+}
+
+/// What every public sampler does around its own work.
+template <class AnyProblem, class Work>
+auto run_sampler(const AnyProblem& problem, const Cluster& cluster, const Work& work) {
+  return together(cluster, [&] {
+    auto result = work(model_of(problem));
+    finish(result, problem.names(), problem.warnings());
+    return result;
+  });
+}
+
+}  // namespace emubayes::detail

@@ -1,0 +1,25 @@
+find_package(Catch2 QUIET)
+if(NOT Catch2_FOUND)
+  message(WARNING "Catch2 was not found (Debian: catch2), so the tests are left out")
+  return()
+endif()
+
+# Link this for Catch2's main, the helpers in support/ and the path of data/.
+add_library(emubayes_testing INTERFACE)
+target_include_directories(emubayes_testing INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(emubayes_testing INTERFACE
+                           EMUBAYES_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
+if(Catch2_VERSION VERSION_LESS 3)
+  add_library(emubayes_catch_main STATIC support/main.cpp)
+  target_include_directories(emubayes_catch_main PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  target_compile_options(emubayes_catch_main PRIVATE -O0)
+  target_link_libraries(emubayes_catch_main PUBLIC Catch2::Catch2)
+  target_link_libraries(emubayes_testing INTERFACE emubayes_catch_main)
+else()
+  target_link_libraries(emubayes_testing INTERFACE Catch2::Catch2WithMain)
+endif()
+
+if(EMUBAYES_BUILD_EXAMPLES)
+  add_subdirectory(examples/cli)
+  add_subdirectory(examples/paper)
+endif()
