@@ -1,0 +1,22 @@
+if(NOT TARGET emubayes_cli)
+  return()
+endif()
+
+file(GLOB cli_test_sources CONFIGURE_DEPENDS *.cpp)
+add_executable(emubayes_cli_tests ${cli_test_sources})
+set_target_properties(emubayes_cli_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+target_compile_options(emubayes_cli_tests PRIVATE -O0)
+target_compile_definitions(emubayes_cli_tests PRIVATE
+                           EMUBAYES_PROGRAM="$<TARGET_FILE:emubayes_cli>")
+target_link_libraries(emubayes_cli_tests PRIVATE emubayes_testing emubayes_support)
+add_dependencies(emubayes_cli_tests emubayes_cli)
+add_test(NAME program COMMAND emubayes_cli_tests)
+
+find_program(EMUBAYES_RSCRIPT Rscript)
+if(EMUBAYES_RSCRIPT)
+  add_test(NAME program_in_r COMMAND ${EMUBAYES_RSCRIPT} ${CMAKE_CURRENT_SOURCE_DIR}/posterior.R
+                                     $<TARGET_FILE:emubayes_cli>)
+else()
+  add_test(NAME program_in_r COMMAND ${CMAKE_COMMAND} -E echo "Skipped: Rscript was not found")
+endif()
+set_tests_properties(program_in_r PROPERTIES SKIP_REGULAR_EXPRESSION "Skipped: ")

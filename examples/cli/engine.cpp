@@ -1,0 +1,92 @@
+#include "cli/engine.hpp"
+
+#include <utility>
+
+namespace cli {
+namespace {
+
+template <class Options>
+Options common_options(const SamplerSettings& settings, const Execution& execution) {
+  Options options;
+  options.seed = execution.seed;
+  options.threads = execution.threads;
+  options.progress = execution.progress;
+  options.smc.particles = settings.particles;
+  return options;
+}
+
+template <class Options>
+Options chain_options(const SamplerSettings& settings, const Execution& execution) {
+  auto options = common_options<Options>(settings, execution);
+  options.chains = settings.chains.value_or(options.chains);
+  options.draws = settings.draws.value_or(options.draws);
+  options.warmup = settings.warmup;
+  options.thin = settings.thin;
+  return options;
+}
+
+template <class AnyProblem>
+Sampled sample_by(const AnyProblem& problem, Method method, const SamplerSettings& settings,
+                  const Execution& execution) {
+  if (method == Method::ep) {
+    auto options = common_options<eb::EpOptions>(settings, execution);
+    options.trajectories = settings.trajectories;
+    options.gap = settings.gap;
+    const eb::EpResult result = eb::sample_ep(problem, options);
+    return {static_cast<const eb::SampleResult&>(result), result.gap, result.health};
+  }
+  if (method == Method::rkpcn) {
+    auto options = chain_options<eb::RkpcnOptions>(settings, execution);
+    options.rho = settings.rho.value_or(options.rho);
+    options.anchors = settings.anchors;
+    return {eb::sample_rkpcn(problem, options)};
+  }
+  const auto options = chain_options<eb::ChainOptions>(settings, execution);
+  return {method == Method::eup ? eb::sample_eup(problem, options)
+                                : eb::sample_plug_in(problem, options)};
+}
+
+}  // namespace
+
+eb::GaussianProcess fit_emulator(const eb::Matrix& inputs, const eb::Matrix& outputs,
+                                 const eb::Names& names, const FitSettings& settings,
+                                 const Execution& execution) {
+  eb::FitOptions options;
+  if (settings.kernel == "matern52") options.kernel = eb::KernelKind::matern52;
+  if (settings.kernel == "matern32") options.kernel = eb::KernelKind::matern32;
+  if (settings.kernel == "squared-exponential")
+    options.kernel = eb::KernelKind::squared_exponential;
+  if (settings.trend == "constant") options.trend = eb::Trend::constant;
+  if (settings.trend == "linear") options.trend = eb::Trend::linear;
+  options.nugget = settings.nugget;
+  options.seed = execution.seed;
+  options.threads = execution.threads;
+  options.names = names;
+  options.progress = execution.progress;
+  if (settings.independent_outputs || outputs.cols() == 1) {
+    return eb::fit_gp(inputs, outputs, options);
+  }
+  return eb::fit_principal_components(inputs, outputs, options,
+                                      {.components = settings.components});
+}
+
+Problem make_problem(const Prior& prior, const eb::GaussianProcess& emulator,
+                     const Likelihood& likelihood) {
+  return std::visit([&](const auto& held) -> Problem { return eb::Problem{prior, emulator, held}; },
+                    likelihood);
+}
+
+Sampled sample(const Problem& problem, Method method, const SamplerSettings& settings,
+               const Execution& execution) {
+  return std::visit([&](const auto& held) { return sample_by(held, method, settings, execution); },
+                    problem);
+}
+
+eb::Suggestions suggest_next(const Problem& problem, const eb::Draws& posterior, eb::Index count,
+                             const Execution& execution) {
+  const eb::SuggestOptions options{.seed = execution.seed, .threads = execution.threads};
+  return std::visit(
+      [&](const auto& held) { return eb::suggest_runs(held, posterior, count, options); }, problem);
+}
+
+}  // namespace cli

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <algorithm>
+#include <string>
+#include <vector>
+
+#include "cli/console.hpp"
+#include "support/bad_input.hpp"
+
+namespace cli {
+
+/// Notes the flags that none of the methods uses, and refuses more draws than a table can hold.
+inline void check_sampler_flags(const SamplerSettings& s, const std::vector<Method>& methods,
+                                std::ptrdiff_t inputs, Messages& messages) {
+  const bool ep = std::ranges::count(methods, Method::ep) > 0;
+  const bool rkpcn = std::ranges::count(methods, Method::rkpcn) > 0;
+  const bool chains = methods.size() > (ep ? 1U : 0U);
+  if (s.trajectories && !ep) messages.note("--trajectories is only for --method ep");
+  if ((s.rho || s.anchors) && !rkpcn) {
+    messages.note("--rho and --anchors are only for --method rkpcn");
+  }
+  if ((s.chains || s.draws || s.warmup || s.thin) && !chains) {
+    messages.note(
+        "--chains, --draws, --warmup and --thin are not for ep, which takes --trajectories");
+  }
+  const std::ptrdiff_t draws = std::max(ep ? 8 * s.trajectories.value_or(0) : 0,
+                                        chains ? s.chains.value_or(8) * s.draws.value_or(1000) : 0);
+  if (draws * inputs > 50'000'000) {
+    throw support::BadInput(counted(draws, "draw") + " of " + counted(inputs, "input") +
+                            " are over the limit of 50 million values; ask for fewer, and use "
+                            "--thin for longer chains");
+  }
+}
+
+}  // namespace cli
