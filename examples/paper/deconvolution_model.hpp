@@ -48,6 +48,8 @@ class DeconvolutionModel {
   [[nodiscard]] const Eigen::MatrixXd& forward() const { return forward_; }
   /// C0
   [[nodiscard]] const Eigen::MatrixXd& prior_covariance() const { return prior_covariance_; }
+  /// The lower Cholesky factor of C0.
+  [[nodiscard]] const Eigen::MatrixXd& prior_root() const { return prior_root_; }
   /// Q = G C0 G', which is close to singular.
   [[nodiscard]] const Eigen::MatrixXd& emulator_covariance() const { return emulator_covariance_; }
 
