@@ -67,15 +67,20 @@ support::Panel sampler_panel(const Results& results, std::size_t case_index,
               {.colour = series.colour, .label = series.label}, place, places);
   };
   add("EUP", {"eup", "EUP", support::Colour::orange}, 0, 1);
-  for (const RkpcnVariant& variant : rkpcn_variants()) {
+  std::vector<RkpcnVariant> variants = rkpcn_variants();
+  std::erase_if(variants, [&](const RkpcnVariant& variant) {
+    return variant.anchored && results.values(case_index, variant.method, metric).empty();
+  });
+  for (const RkpcnVariant& variant : variants) {
     const std::string tick = support::format_number(variant.rho);
+    const auto places =
+        static_cast<std::size_t>(std::ranges::count(variants, variant.rho, &RkpcnVariant::rho));
     if (variant.rho == 0) {
       add("cut", {variant.method, "independent cut", support::Colour::black}, 0, 1);
     } else if (variant.anchored) {
-      if (results.values(case_index, variant.method, metric).empty()) continue;
-      add(tick, {variant.method, "RKpCN with anchors", support::Colour::sky}, 1, 2);
+      add(tick, {variant.method, "RKpCN with anchors", support::Colour::sky}, 1, places);
     } else {
-      add(tick, {variant.method, "RKpCN", support::Colour::vermilion}, 0, 2);
+      add(tick, {variant.method, "RKpCN", support::Colour::vermilion}, 0, places);
     }
   }
   add(last_tick, last, 0, 1);
