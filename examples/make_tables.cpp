@@ -86,7 +86,15 @@ std::vector<Patient> lattice_design() {
 }
 
 void write_tables(const std::filesystem::path& folder) {
-  support::check_writable(folder, {"priors.csv", "observations.csv", "runs.csv"});
+  const std::vector<std::string> names{"priors.csv", "observations.csv", "runs.csv"};
+  support::check_writable(folder, names);
+  for (const std::string& name : names) {
+    if (!std::filesystem::exists(folder / name)) continue;
+    const std::string text = support::read_file(folder / name);
+    if (text == priors || text.find(output_name(24)) != std::string::npos) continue;
+    throw support::BadInput({(folder / name).string()},
+                            "this is not the toy simulator's table; choose another folder");
+  }
   support::StagedFiles files;
   files.add(folder / "priors.csv", priors);
   files.add(folder / "observations.csv", observations());

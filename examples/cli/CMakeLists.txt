@@ -4,7 +4,7 @@ if(NOT CLI11_FOUND)
   return()
 endif()
 
-# Parsing flags needs neither Eigen nor speed, and compiles beside the rest in a third of the time.
+# Parsing flags needs neither Eigen nor speed, so it compiles apart and unoptimised.
 add_library(emubayes_cli_flags OBJECT flags.cpp)
 target_include_directories(emubayes_cli_flags PRIVATE ${PROJECT_SOURCE_DIR}/include)
 target_compile_options(emubayes_cli_flags PRIVATE -O0)

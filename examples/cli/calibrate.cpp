@@ -1,11 +1,13 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <optional>
 #include <sstream>
 #include <stdexcept>
 
 #include "cli/commands.hpp"
 #include "cli/emulator_file.hpp"
+#include "cli/progress.hpp"
 #include "cli/report.hpp"
 #include "cli/results_folder.hpp"
 #include "cli/sampler_flags.hpp"
@@ -38,7 +40,11 @@ Posterior in_user_units(const Calibration& calibration, Method method, const Sam
   // Warnings on convergence must be about the numbers in the summary, not about their logarithms.
   eb::Warnings& warnings = posterior.sampled.warnings;
   for (const std::string& warning : eb::summarize(draws).warnings) std::erase(warnings, warning);
-  warnings = joined(warnings, posterior.summary.warnings);
+  for (const std::string& warning : posterior.summary.warnings) {
+    warnings.push_back(warning + (method == Method::ep
+                                      ? " For a longer run, raise --trajectories."
+                                      : " For a longer run, raise --draws or --thin."));
+  }
   if (calibration.observed.size() > 0) {
     const eb::Vector sd = calibration.noise_sd.array().isNaN().select(0.0, calibration.noise_sd);
     posterior.predictive = eb::posterior_predictive(calibration.emulator, draws, sd);
@@ -104,6 +110,14 @@ void warn_of_misfit(const Calibration& calibration, Messages& messages) {
                 "simulator can match them within the priors.");
 }
 
+void warn_of_gap(const Calibration& calibration, Messages& messages) {
+  if (std::ranges::count(calibration.posteriors, Method::eup, &Posterior::method) == 0) return;
+  for (const Posterior& posterior : calibration.posteriors) {
+    const std::optional<eb::GapReport>& gap = posterior.sampled.gap;
+    if (gap && gap->verdict == eb::GapVerdict::possible_gap) messages.warn(gap->sentence);
+  }
+}
+
 Files result_files(const Calibration& calibration, const Messages& messages, bool by_method) {
   Files files{{"report.html", report_html(calibration, messages)}};
   const auto add = [&](const Posterior& posterior, const std::string& suffix) {
@@ -149,6 +163,7 @@ void run_calibrate(const Settings& settings) {
     throw;
   }
   warn_of_misfit(calibration, messages);
+  warn_of_gap(calibration, messages);
   if (calibration.posteriors.size() > 1) {
     print("\nMedians and 90% intervals, with widths relative to " + name_of(methods.front()) +
           "\n" + aligned(comparison_cells(calibration.posteriors)));

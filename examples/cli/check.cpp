@@ -8,6 +8,7 @@
 #include "cli/check_scores.hpp"
 #include "cli/commands.hpp"
 #include "cli/destination.hpp"
+#include "cli/progress.hpp"
 #include "cli/sampler_flags.hpp"
 
 namespace cli {
@@ -30,10 +31,36 @@ class WarningTally {
     }
   }
 
-  void show(const Study& study, Messages& messages) const {
+  /// Short runs often fall short on R-hat or ESS, so those warnings are only counted.
+  void add(Method method, Sampled sampled, const eb::Warnings& shared, std::uint64_t calibration) {
+    const eb::Warnings convergence = eb::summarize(sampled.draws).warnings;
+    for (const std::string& warning : joined(shared, convergence)) {
+      std::erase(sampled.warnings, warning);
+    }
+    add(name_of(method) + ": ", sampled.warnings, calibration);
+    const std::scoped_lock lock(mutex_);
+    if (!convergence.empty()) ++rough_[method];
+  }
+
+  void show(const Study& study, eb::Index tests, Messages& messages) const {
+    const auto share = [&](eb::Index count) {
+      return "In " + std::to_string(std::min(count, tests)) + " of " + counted(tests, "test");
+    };
     for (const auto& [start, kind] : kinds_) {
-      messages.warn("In " + counted(std::ssize(kind.calibrations), "test") +
-                    ", with numbers from one: " + study.explained(kind.example));
+      messages.warn(share(std::ssize(kind.calibrations)) +
+                    (kind.calibrations.size() > 1 ? ", for example: " : ": ") +
+                    study.explained(kind.example));
+    }
+    for (const auto& [method, count] : rough_) {
+      const std::string text =
+          share(count) + ", the short run of " + name_of(method) +
+          " had a high R-hat or a low ESS, so the ends of its intervals are rough. To refine " +
+          (method == Method::ep ? "them, raise --trajectories." : "them, raise --draws or --thin.");
+      if (2 * count > tests) {
+        messages.warn(text);
+      } else {
+        messages.note(text);
+      }
     }
   }
 
@@ -44,6 +71,7 @@ class WarningTally {
   };
   std::mutex mutex_;
   std::map<std::string, Kind> kinds_;
+  std::map<Method, eb::Index> rough_;
 };
 
 SamplerSettings lightened(SamplerSettings settings) {
@@ -107,10 +135,9 @@ void run_check(const Settings& settings) {
     tally.add("", shared, seed);
     std::vector<eb::Draws> draws;
     for (const Method method : methods) {
-      Sampled sampled = sample(problem, method, light, {seed, 1, until_interrupted});
+      const Sampled sampled = sample(problem, method, light, {seed, 1, until_interrupted});
       if (!sampled.complete) return std::vector<eb::Draws>(methods.size());
-      for (const std::string& warning : shared) std::erase(sampled.warnings, warning);
-      tally.add(name_of(method) + ": ", sampled.warnings, seed);
+      tally.add(method, sampled, shared, seed);
       draws.push_back(sampled.draws);
     }
     return draws;
@@ -125,7 +152,7 @@ void run_check(const Settings& settings) {
                                       std::get<eb::GaussianLikelihood>(study.likelihood), fit,
                                       calibrate, options);
   }
-  tally.show(study, messages);
+  tally.show(study, std::ssize(scores.result.runs), messages);
   print(scores.text());
   if (!scores.result.complete) {
     throw std::runtime_error("interrupted; the scores are incomplete, and no file was written");

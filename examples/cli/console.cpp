@@ -1,23 +1,15 @@
 #include "cli/console.hpp"
 
-#include <unistd.h>
-
 #include <algorithm>
-#include <atomic>
 #include <cerrno>
-#include <csignal>
 #include <cstdio>
-#include <utility>
 
 #include "support/text.hpp"
 
 namespace cli {
 namespace {
 
-std::atomic<bool> interrupt_seen{false};
 bool output_lost = false;
-
-void on_interrupt(int /*signal*/) { interrupt_seen.store(true); }
 
 bool add_once(Strings& list, const std::string& text) {
   if (std::ranges::find(list, text) != list.end()) return false;
@@ -83,44 +75,6 @@ void Messages::note(const std::string& text) {
 
 void Messages::warn(const std::string& text) {
   if (add_once(warnings_, text)) tell("warning: " + text);
-}
-
-void catch_interrupts() {
-  for (const int number : {SIGINT, SIGTERM, SIGHUP}) {
-    // Under nohup, a hang-up stays ignored.
-    if (std::signal(number, on_interrupt) == SIG_IGN && number == SIGHUP) {
-      std::signal(number, SIG_IGN);
-    }
-  }
-}
-
-bool interrupted() { return interrupt_seen.load(); }
-
-bool until_interrupted(const emubayes::Progress& /*progress*/) { return !interrupted(); }
-
-ProgressLine::ProgressLine(std::string prefix)
-    : prefix_(std::move(prefix)), terminal_(::isatty(STDERR_FILENO) == 1) {}
-
-ProgressLine::~ProgressLine() {
-  if (width_ > 0) std::fprintf(stderr, "\r%*s\r", static_cast<int>(width_), "");
-}
-
-emubayes::ProgressCallback ProgressLine::callback() {
-  return [this](const emubayes::Progress& progress) {
-    if (terminal_ && Clock::now() - shown_ > std::chrono::milliseconds(200)) show(progress);
-    return !interrupted();
-  };
-}
-
-void ProgressLine::show(const emubayes::Progress& progress) {
-  shown_ = Clock::now();
-  const auto seconds = std::chrono::duration_cast<std::chrono::seconds>(shown_ - start_).count();
-  const auto percent = 100 * progress.done / std::max<emubayes::Index>(progress.total, 1);
-  std::string line = prefix_ + std::string(progress.stage) + " " + std::to_string(percent) + "%, " +
-                     std::to_string(seconds) + " s";
-  width_ = std::max(width_, line.size());
-  line.resize(width_, ' ');
-  std::fprintf(stderr, "\r%s", line.c_str());
 }
 
 }  // namespace cli

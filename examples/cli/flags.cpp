@@ -81,7 +81,7 @@ void add_samplers(CLI::App& command, Settings& s, const std::string& default_met
       ->type_name("NAME")
       ->group(group.heading);
   SamplerSettings& sampler = s.sampler;
-  group.count("--trajectories", sampler.trajectories, 1, million, "Of ep; each gives 8 draws");
+  group.count("--trajectories", sampler.trajectories, 1, million, "Of ep; each gives a few draws");
   group.count("--particles", sampler.particles, 8, million, "Of SMC, inside ep and for starts");
   group.count("--chains", sampler.chains, 1, 1024, "Of eup, plug-in and rkpcn");
   group.count("--draws", sampler.draws, 1, 10 * million, "Kept per chain");

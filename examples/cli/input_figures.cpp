@@ -52,7 +52,20 @@ support::Axis prior_axis(const Calibration& calibration, std::size_t k) {
     lower = std::min(lower, low);
     upper = std::max(upper, high);
   }
-  return {.log = input.log, .lower = lower, .upper = upper};
+  // The margin keeps a peak at a bound clear of the frame.
+  const double margin = 0.03 * (input.scaled(upper) - input.scaled(lower));
+  if (input.log) {
+    return {.log = true, .lower = lower / std::exp(margin), .upper = upper * std::exp(margin)};
+  }
+  return {.lower = lower - margin, .upper = upper + margin};
+}
+
+// Bins divide the range of the draws, so a narrow posterior on a wide axis needs fewer.
+std::size_t bins_for(const Values& draws, const Input& input, const support::Axis& axis) {
+  const auto [low, high] = std::ranges::minmax(draws);
+  const double share = (input.scaled(high) - input.scaled(low)) /
+                       (input.scaled(*axis.upper) - input.scaled(*axis.lower));
+  return static_cast<std::size_t>(std::clamp(80 * share, 8.0, 30.0));
 }
 
 std::vector<std::size_t> most_narrowed(const Calibration& calibration) {
@@ -73,7 +86,7 @@ std::vector<std::size_t> most_narrowed(const Calibration& calibration) {
 }
 
 void add_prior_points(support::Panel& panel, const eb::Vector& xs, const eb::Vector& ys) {
-  panel.points(values_of(xs), values_of(ys), {.colour = support::Colour::grey, .width = 0.2});
+  panel.points(values_of(xs), values_of(ys), {.colour = support::Colour::grey, .width = 0.7});
   std::ranges::rotate(panel.marks, panel.marks.end() - 1);
 }
 
@@ -95,7 +108,8 @@ support::Figure marginals_figure(const Calibration& calibration) {
     for (const Posterior& posterior : calibration.posteriors) {
       support::Style style = method_style(posterior.method);
       style.filled = &posterior == &calibration.posteriors.front();
-      panel.histogram(draws_of(posterior, k), style);
+      const Values draws = draws_of(posterior, k);
+      panel.histogram(draws, style, bins_for(draws, inputs[k], panel.x));
     }
     figure.panels.push_back(panel);
   }
@@ -136,7 +150,7 @@ support::Figure traces_figure(const Inputs& inputs, const Posterior& posterior) 
   for (const Input& input : inputs) {
     const eb::Matrix chains = draws.variable(std::ssize(figure.panels));
     support::Panel panel{.title = input.name, .y = {.log = input.log}};
-    for (eb::Index chain = 0; chain < std::min<eb::Index>(chains.cols(), 4); ++chain) {
+    for (eb::Index chain = 0; chain < std::min<eb::Index>(chains.cols(), 8); ++chain) {
       Values xs, ys;
       for (eb::Index i = 0; i < chains.rows(); i += stride) {
         xs.push_back(static_cast<double>(i + 1));

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
+#include <string_view>
 #include <utility>
 
 #include "cli/columns.hpp"
@@ -29,13 +31,19 @@ eb::Vector read_sds(const support::Table& table, std::size_t column) {
   return sds;
 }
 
-// The rows are named by a first column that holds names, or else follow the header's order.
+bool is_text(std::string_view cell) {
+  return support::parse_number(cell).kind == support::ParsedNumber::Kind::text;
+}
+
+// The rows are named by a column of names, or else follow the header's order.
 Strings covariance_row_names(const support::Table& table, const Columns& used) {
-  const bool labelled =
-      table.columns() == table.rows() + 1 &&
-      std::ranges::find(used, std::size_t{0}) == used.end() &&
-      support::parse_number(table.text(0, 0)).kind == support::ParsedNumber::Kind::text;
-  if (labelled) return read_names(table, 0);
+  std::optional<std::size_t> label_column;
+  for (std::size_t column = 0; column < table.columns(); ++column) {
+    if (std::ranges::find(used, column) != used.end()) continue;
+    const bool named = support::fold_case(table.names()[column]) == "name";
+    if (named || (!label_column && is_text(table.text(0, column)))) label_column = column;
+  }
+  if (label_column) return read_names(table, *label_column);
   if (table.columns() != table.rows()) {
     throw BadInput({table.file()},
                    "the noise covariance has " + counted(as_index(table.rows()), "row") + " and " +
@@ -43,9 +51,7 @@ Strings covariance_row_names(const support::Table& table, const Columns& used) {
   }
   // An index of 0, 1, 2 or 1, 2, 3 only counts the rows.
   const Strings& labels = table.row_labels();
-  const bool named = std::ranges::any_of(labels, [&](const std::string& label) {
-    return support::parse_number(label).kind == support::ParsedNumber::Kind::text;
-  });
+  const bool named = std::ranges::any_of(labels, is_text);
   const bool same = std::ranges::is_permutation(labels, table.names());
   return named || same ? labels : table.names();
 }

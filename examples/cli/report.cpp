@@ -90,7 +90,7 @@ void add_draws(Page& page, const Calibration& calibration) {
   }
   page.element("h2", "Traces");
   page.paragraph(
-      "One colour per chain, for up to four. They should overlap, with no trend. A chain of ep is "
+      "One colour per chain, for up to eight. They should overlap, with no trend. A chain of ep is "
       "a sequence of independent trajectories, each with a few draws.");
   for (const Posterior& posterior : calibration.posteriors) {
     const bool first = &posterior == &calibration.posteriors.front();

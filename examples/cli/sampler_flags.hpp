@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <emubayes/sampler/options.hpp>
 #include <string>
 #include <vector>
 
@@ -9,7 +10,7 @@
 
 namespace cli {
 
-/// Notes the flags that none of the methods uses, and refuses more draws than a table can hold.
+/// Notes the flags that none of the methods uses, and refuses what would fail after the fit.
 inline void check_sampler_flags(const SamplerSettings& s, const std::vector<Method>& methods,
                                 std::ptrdiff_t inputs, Messages& messages) {
   const bool ep = std::ranges::count(methods, Method::ep) > 0;
@@ -23,8 +24,15 @@ inline void check_sampler_flags(const SamplerSettings& s, const std::vector<Meth
     messages.note(
         "--chains, --draws, --warmup and --thin are not for ep, which takes --trajectories");
   }
-  const std::ptrdiff_t draws = std::max(ep ? 8 * s.trajectories.value_or(0) : 0,
-                                        chains ? s.chains.value_or(8) * s.draws.value_or(1000) : 0);
+  const emubayes::Index per_trajectory = emubayes::EpOptions{}.draws_per_trajectory;
+  if (ep && s.particles && *s.particles < per_trajectory) {
+    throw support::BadInput("--particles is " + std::to_string(*s.particles) +
+                            "; for ep it must be at least " + std::to_string(per_trajectory));
+  }
+  const emubayes::ChainOptions usual;
+  const std::ptrdiff_t draws =
+      std::max(ep ? per_trajectory * s.trajectories.value_or(0) : 0,
+               chains ? s.chains.value_or(usual.chains) * s.draws.value_or(usual.draws) : 0);
   if (draws * inputs > 50'000'000) {
     throw support::BadInput(counted(draws, "draw") + " of " + counted(inputs, "input") +
                             " are over the limit of 50 million values; ask for fewer, and use "

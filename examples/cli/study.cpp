@@ -8,6 +8,7 @@
 #include "cli/emulator_file.hpp"
 #include "cli/likelihood.hpp"
 #include "cli/observations.hpp"
+#include "cli/progress.hpp"
 #include "support/number.hpp"
 #include "support/text.hpp"
 

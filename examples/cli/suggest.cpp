@@ -2,6 +2,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/destination.hpp"
+#include "cli/progress.hpp"
 #include "cli/tables.hpp"
 #include "support/number.hpp"
 

@@ -13,8 +13,9 @@ TEST_CASE("every method finds the posterior of a straight line") {
     const std::string summary = "out/summary-" + method + ".csv";
     CHECK_THAT(space.column(summary, "mean")[0], WithinAbs(0.5, 0.0015));
     CHECK_THAT(space.column(summary, "sd")[0], WithinRel(0.01, 0.1));
-    CHECK(space.column("out/draws-" + method + ".csv", ".draw").back() == 2400);
   }
+  CHECK(space.column("out/draws-eup.csv", ".draw").back() == 2400);
+  CHECK(space.column("out/draws-eup.csv", ".iteration").back() == 600);
   CHECK(space.read("out/draws.csv") == space.read("out/draws-ep.csv"));
   CHECK(space.header("out/draws.csv") == Names{".chain", ".iteration", ".draw", "t"});
   CHECK(space.header("out/summary.csv") == Names{"variable", "mean", "sd", "q5", "median", "q95",
@@ -77,7 +78,7 @@ TEST_CASE("a noise covariance is matched by name, and unobserved outputs are pre
   space.write("observations.csv", "name,value\ny,0.5\nz,1.04\n");
   const std::string form =
       GENERATE("y,z\n1e-4,1.6e-4\n1.6e-4,4e-4\n", ",z,y\ny,1.6e-4,1e-4\nz,4e-4,1.6e-4\n",
-               "name,z,y\nz,4e-4,1.6e-4\ny,1.6e-4,1e-4\n");
+               "by,z,name,y\nme,4e-4,z,1.6e-4\nme,1.6e-4,y,1e-4\n");
   const std::string emulator = GENERATE("--components 1", "--independent-outputs");
   space.write("noise.csv", form);
   space.succeed(calibrate + quickly + "--noise-covariance noise.csv --unobserved w " + emulator);
