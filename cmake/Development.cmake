@@ -24,6 +24,10 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion
 if(EMUBAYES_ARCH)
   add_compile_options(-march=${EMUBAYES_ARCH})
 endif()
+if(EMUBAYES_ARCH AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION MATCHES "^12")
+  # core/types.hpp silences these in GCC 12's own intrinsics, but a precompiled header forgets that.
+  add_compile_options(-Wno-uninitialized -Wno-maybe-uninitialized)
+endif()
 if(EMUBAYES_SANITIZE)
   add_compile_options(-fsanitize=${EMUBAYES_SANITIZE} -fno-sanitize-recover=all)
   add_link_options(-fsanitize=${EMUBAYES_SANITIZE})

@@ -1,6 +1,9 @@
 #pragma once
 
-// The whole library, without MPI.
+// The whole library, without MPI. The first header must come before any of Eigen's.
+#include "emubayes/core/types.hpp"
+
+// In alphabetical order.
 #include "emubayes/core/cluster.hpp"
 #include "emubayes/core/concepts.hpp"
 #include "emubayes/core/draws.hpp"
@@ -8,7 +11,6 @@
 #include "emubayes/core/problem.hpp"
 #include "emubayes/core/progress.hpp"
 #include "emubayes/core/random.hpp"
-#include "emubayes/core/types.hpp"
 #include "emubayes/design/latin_hypercube.hpp"
 #include "emubayes/design/sobol.hpp"
 #include "emubayes/design/suggest.hpp"

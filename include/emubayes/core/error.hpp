@@ -45,12 +45,12 @@ inline std::string rounded(double value) {
 }
 
 template <class... Parts>
-[[noreturn]] void refuse(const Parts&... parts) {
+[[noreturn, gnu::cold, gnu::noinline]] void refuse(const Parts&... parts) {
   throw InputError(text(parts...));
 }
 
 template <class... Parts>
-void require(bool condition, const Parts&... parts) {
+[[gnu::always_inline]] inline void require(bool condition, const Parts&... parts) {
   if (!condition) [[unlikely]]
     refuse(parts...);
 }
@@ -60,8 +60,15 @@ inline std::string label(std::string_view kind, const std::vector<std::string>& 
   return i < std::ssize(names) ? text(kind, " '", names[to_size(i)], "'") : text(kind, " ", i + 1);
 }
 
-inline void require_size(std::string_view name, Index size, Index expected) {
-  require(size == expected, name, " has size ", size, "; it must have size ", expected);
+[[noreturn, gnu::cold, gnu::noinline]] inline void refuse_size(std::string_view name, Index size,
+                                                               Index expected) {
+  refuse(name, " has size ", size, "; it must have size ", expected);
+}
+
+/// Cheap enough for a sampler's step.
+[[gnu::always_inline]] inline void require_size(std::string_view name, Index size, Index expected) {
+  if (size != expected) [[unlikely]]
+    refuse_size(name, size, expected);
 }
 
 inline void require_at_least(std::string_view name, Index value, Index least) {

@@ -48,8 +48,10 @@ class Rng {
     return (static_cast<double>(static_cast<std::int64_t>((*this)() >> 12U)) + 0.5) * 0x1p-52;
   }
 
-  double normal() { return boost::random::normal_distribution<double>{}(*this); }
-  double exponential() { return boost::random::exponential_distribution<double>{}(*this); }
+  [[gnu::flatten]] double normal() { return boost::random::normal_distribution<double>{}(*this); }
+  [[gnu::flatten]] double exponential() {
+    return boost::random::exponential_distribution<double>{}(*this);
+  }
 
   /// Uniform on 0, ..., count - 1.
   Index below(Index count) { return static_cast<Index>(uniform() * static_cast<double>(count)); }

@@ -1,5 +1,14 @@
 #pragma once
 
+// GCC 12 warns falsely inside its own AVX-512 intrinsics, which Eigen uses (GCC bug 105593).
+#if defined(__AVX512F__) && defined(__GNUC__) && __GNUC__ == 12
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wuninitialized"
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#include <immintrin.h>
+#pragma GCC diagnostic pop
+#endif
+
 #include <Eigen/Core>
 #include <cstddef>
 #include <limits>

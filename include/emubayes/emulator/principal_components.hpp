@@ -1,13 +1,15 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <optional>
+#include <utility>
+#include <vector>
 
-#include "emubayes/core/eigenpairs.hpp"
 #include "emubayes/core/error.hpp"
 #include "emubayes/core/linear_algebra.hpp"
+#include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
+#include "emubayes/emulator/basis.hpp"
 #include "emubayes/gp/fit.hpp"
 
 namespace emubayes {
@@ -18,38 +20,76 @@ struct ComponentOptions {
   std::optional<Index> components{};
   double variance_kept = 0.9999;  ///< Of the outputs, each scaled to variance 1.
   Index max_components = 20;
+  /// Hyperparameters and components fitted to few runs flatter those runs. For 10 to 400 runs,
+  /// this fits them again in five folds, and widens the emulator's error to what the held-out runs
+  /// show. Unless `components` is set, it also treats unpredictable components as noise.
+  bool cross_validate = true;
 };
 
 namespace detail {
 
-inline Basis principal_basis(const Matrix& outputs, const ComponentOptions& options) {
-  const Index runs = outputs.rows();
-  const Index count = outputs.cols();
-  Vector offset = outputs.colwise().mean();
-  Vector sd = Vector::Zero(count);
-  Vector inverse_sd = Vector::Zero(count);
-  for (Index j = 0; j < count; ++j) {
-    if (varies(outputs.col(j))) {
-      sd[j] = std::sqrt(sample_variance(outputs.col(j)));
-      inverse_sd[j] = 1 / sd[j];
-    } else {
-      offset[j] = outputs(0, j);
-    }
+/// Means over the held-out runs.
+struct FoldErrors {
+  Vector squared;       ///< Per component.
+  Vector standardised;  ///< Per component: the squared error over its predicted variance.
+  Vector outside;       ///< Per output: the square of what the fold's own components miss.
+};
+
+inline FoldErrors fold_errors(const Matrix& inputs, const Matrix& outputs, const Matrix& scores,
+                              FitOptions options) {
+  constexpr Index folds = 5;
+  const Index runs = inputs.rows();
+  options.starts = std::min<Index>(options.starts, 2);
+  options.names.outputs.clear();
+  if (options.progress) {
+    options.progress = [report = options.progress](Progress progress) {
+      progress.stage = "cross-validating";
+      return report(progress);
+    };
   }
-  // Outputs by runs. The smaller of its two Gram matrices gives the components.
-  const Matrix scaled = inverse_sd.asDiagonal() * (outputs.transpose().colwise() - offset);
-  const Eigenpairs pairs =
-      eigenpairs(count <= runs ? outer_square(scaled) : cross_product(scaled, scaled));
-  const Index rank = (pairs.values.array() > 1e-12 * pairs.values[0]).count();
-  if (rank == 0) return {offset, Matrix::Zero(count, 1), Matrix::Zero(1, count)};
-  Index kept = std::min(rank, options.components.value_or(options.max_components));
-  while (!options.components && kept > 1 &&
-         pairs.values.head(kept - 1).sum() >= options.variance_kept * pairs.values.sum()) {
-    --kept;
+  Rng rng = stream(options.seed, Purpose::holdout);
+  const std::vector<Index> order = permutation(runs, rng);
+  FoldErrors sums{Vector::Zero(scores.cols()), Vector::Zero(scores.cols()),
+                  Vector::Zero(outputs.cols())};
+  Index tested = 0;
+  for (Index fold = 0; fold < folds; ++fold) {
+    std::vector<Index> held;
+    std::vector<Index> kept;
+    for (Index i = 0; i < runs; ++i) (i % folds == fold ? held : kept).push_back(order[to_size(i)]);
+    const Matrix training = select_rows(inputs, kept);
+    bool usable = options.trend == Trend::constant || training.rows() >= training.cols() + 2;
+    for (Index k = 0; k < training.cols(); ++k) usable = usable && varies(training.col(k));
+    if (!usable) continue;
+    const Predictions predicted = fit_gp(training, select_rows(scores, kept), options)
+                                      .predict_rows(select_rows(inputs, held));
+    const Matrix squares = (predicted.mean - select_rows(scores, held)).cwiseAbs2();
+    sums.squared += squares.colwise().sum();
+    sums.standardised +=
+        squares.cwiseQuotient(predicted.noisy_variance.cwiseMax(1e-300)).colwise().sum();
+    const Basis basis = principal_basis(select_rows(outputs, kept), scores.cols(), 1);
+    sums.outside += basis.dropped(select_rows(outputs, held)).rowwise().squaredNorm();
+    tested += std::ssize(held);
   }
-  Matrix directions = pairs.vectors.leftCols(kept);
-  if (count > runs) directions = product(scaled, directions).colwise().normalized();
-  return {offset, sd.asDiagonal() * directions, directions.transpose() * inverse_sd.asDiagonal()};
+  const auto count = static_cast<double>(std::max<Index>(tested, 1));
+  return {sums.squared / count, sums.standardised / count, sums.outside / count};
+}
+
+/// Corrects the basis, and returns the factor by which each component's variances must grow.
+inline Vector cross_validate(Basis& basis, const Matrix& inputs, const Matrix& outputs,
+                             const FitOptions& options, bool may_drop) {
+  const Matrix scores = basis.scores(outputs);
+  const FoldErrors errors = fold_errors(inputs, outputs, scores, options);
+  const Vector inside =
+      basis.dropped(outputs).rowwise().squaredNorm() / static_cast<double>(outputs.rows() - 1);
+  basis.extra_variance = (errors.outside - inside).cwiseMax(0.0);
+  std::vector<Index> kept{0};
+  for (Index j = 1; j < scores.cols(); ++j) {
+    if (!may_drop || errors.squared[j] < 0.9 * sample_variance(scores.col(j))) kept.push_back(j);
+  }
+  basis.weights = select_rows(basis.weights.transpose(), kept).transpose();
+  basis.projection = select_rows(basis.projection, kept);
+  // One wild run among few must not make the emulator useless.
+  return select_rows(errors.standardised, kept).cwiseMax(1.0).cwiseMin(16.0);
 }
 
 }  // namespace detail
@@ -60,15 +100,27 @@ inline GaussianProcess fit_principal_components(const Matrix& inputs, const Matr
                                                 const FitOptions& options = {},
                                                 const ComponentOptions& components = {}) {
   detail::require_runs(inputs, outputs, options.names);
-  if (components.components) detail::require_at_least("components", *components.components, 1);
+  detail::require_fit_options(options, inputs.rows(), inputs.cols());
+  detail::require_at_least("components", components.components.value_or(1), 1);
   detail::require_at_least("max_components", components.max_components, 1);
   detail::require_between("variance_kept", components.variance_kept, 0, 1);
   detail::require(
       options.nugget.value_or(0) == 0, "nugget is ", options.nugget.value_or(0),
       "; components do not have the outputs' units, so it must be 0 or left to be fitted");
   detail::require_room(inputs.rows(), outputs.cols(), 1, options.threads);
-  return detail::fit_latents(inputs, outputs, detail::principal_basis(outputs, components),
-                             options);
+  detail::Basis basis =
+      detail::principal_basis(outputs, components.components.value_or(components.max_components),
+                              components.components ? 1 : components.variance_kept);
+  Vector growth = Vector::Ones(basis.weights.cols());
+  if (components.cross_validate && inputs.rows() >= 10 && inputs.rows() <= 400) {
+    growth = detail::cross_validate(basis, inputs, outputs, options, !components.components);
+  }
+  detail::Recipe recipe = detail::fit_recipe(inputs, outputs, std::move(basis), options);
+  for (Index j = 0; j < growth.size(); ++j) {
+    recipe.hyperparameters[detail::to_size(j)].variance *= growth[j];
+    recipe.hyperparameters[detail::to_size(j)].nugget *= growth[j];
+  }
+  return GaussianProcess(std::move(recipe), options.threads);
 }
 
 }  // namespace emubayes

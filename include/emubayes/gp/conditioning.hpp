@@ -63,19 +63,21 @@ class GpField {
 
   /// Sets the covariance of each site in `to` with its partner in `from`.
   void link(std::span<Site* const> from, std::span<Site* const> to) {
-    const Index size = padded(std::ssize(to) * outputs(), simd::width);
+    const Index count = std::ssize(to);
+    const Index size = padded(count * outputs(), simd::width);
     if (size > links_.size()) links_.setZero(size);
-    double* value = links_.data();
-    for (std::size_t i = 0; i < to.size(); ++i) {
-      for (const LatentGp& latent : *latents_) {
-        *value++ = latent.squared_distance(from[i]->point.data(), to[i]->point.data());
+    for (Index j = 0; j < outputs(); ++j) {
+      const LatentGp& latent = gp(j);
+      for (Index i = 0; i < count; ++i) {
+        links_[j * count + i] =
+            latent.squared_distance(from[to_size(i)]->point.data(), to[to_size(i)]->point.data());
       }
     }
     correlate(gp(0).kind(), links_.data(), size);
-    value = links_.data();
-    for (std::size_t i = 0; i < to.size(); ++i) {
-      for (Index j = 0; j < outputs(); ++j) {
-        to[i]->covariance[j] = less_explained(*value++, *from[i], *to[i], j);
+    for (Index j = 0; j < outputs(); ++j) {
+      for (Index i = 0; i < count; ++i) {
+        to[to_size(i)]->covariance[j] =
+            less_explained(links_[j * count + i], *from[to_size(i)], *to[to_size(i)], j);
       }
     }
   }
@@ -87,8 +89,8 @@ class GpField {
   [[nodiscard]] Index outputs() const { return std::ssize(anchor_counts_); }
   [[nodiscard]] const LatentGp& gp(Index j) const { return (*latents_)[to_size(j)]; }
 
-  [[nodiscard]] double less_explained(double correlation, const Site& a, const Site& b,
-                                      Index j) const {
+  [[nodiscard, gnu::always_inline]] double less_explained(double correlation, const Site& a,
+                                                          const Site& b, Index j) const {
     return gp(j).hyperparameters().variance * correlation -
            dot(a.basis.data() + j * rows_, b.basis.data() + j * rows_, rows_);
   }

@@ -119,8 +119,8 @@ class OutputSearch {
   Vector lower_, upper_;
 };
 
-inline GaussianProcess fit_latents(const Matrix& inputs, const Matrix& outputs,
-                                   std::optional<Basis> basis, const FitOptions& options) {
+inline Recipe fit_recipe(const Matrix& inputs, const Matrix& outputs, std::optional<Basis> basis,
+                         const FitOptions& options) {
   require_fit_options(options, inputs.rows(), inputs.cols());
   const Matrix targets = basis ? basis->scores(outputs) : outputs;
   require_room(inputs.rows(), outputs.cols(), targets.cols(), options.threads);
@@ -149,7 +149,7 @@ inline GaussianProcess fit_latents(const Matrix& inputs, const Matrix& outputs,
                                        " inputs, so the emulator's own error estimate is "
                                        "unreliable. Aim for ten runs per input."));
   }
-  return GaussianProcess(std::move(recipe), options.threads);
+  return recipe;
 }
 
 }  // namespace detail
@@ -158,7 +158,8 @@ inline GaussianProcess fit_latents(const Matrix& inputs, const Matrix& outputs,
 inline GaussianProcess fit_gp(const Matrix& inputs, const Matrix& outputs,
                               const FitOptions& options = {}) {
   detail::require_runs(inputs, outputs, options.names);
-  return detail::fit_latents(inputs, outputs, std::nullopt, options);
+  return GaussianProcess(detail::fit_recipe(inputs, outputs, std::nullopt, options),
+                         options.threads);
 }
 
 /// With the kernel K, whatever options.kernel is.

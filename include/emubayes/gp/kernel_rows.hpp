@@ -62,7 +62,7 @@ inline void correlate(KernelKind kind, double* values, Index size) {
 }
 
 /// For a size that is padded.
-inline double dot(const double* a, const double* b, Index size) {
+[[gnu::always_inline]] inline double dot(const double* a, const double* b, Index size) {
   simd::Pack even{};
   simd::Pack odd{};
   for (Index i = 0; i < size; i += panel) {

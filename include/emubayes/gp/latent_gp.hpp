@@ -116,7 +116,7 @@ class LatentGp {
   [[nodiscard]] double noise_ratio() const { return noise_ratio_; }
 
   /// Writes u in stored coordinates, and returns the prior mean there.
-  double prepare(const double* u, double* scaled) const {
+  double prepare(const double* u, double* __restrict scaled) const {
     double mean = level_;
     for (Index k = 0; k < centre_.size(); ++k) scaled[k] = (u[k] - centre_[k]) * scales_[k];
     for (Index k = 0; k < given_.slopes.size(); ++k) mean += (u[k] - centre_[k]) * given_.slopes[k];

@@ -31,10 +31,18 @@ struct Basis {
   Vector offset;
   Matrix weights;
   Matrix projection;
+  Vector
+      extra_variance;  ///< Per output: how much more the basis misses of new runs than of its own.
 
   /// For one run per row.
   [[nodiscard]] Matrix scores(const Matrix& outputs) const {
     return product(Matrix(outputs.rowwise() - offset.transpose()), Matrix(projection.transpose()));
+  }
+
+  /// What the basis misses of those runs, with a column per run.
+  [[nodiscard]] Matrix dropped(const Matrix& outputs) const {
+    return (outputs.transpose().colwise() - offset) -
+           product(weights, Matrix(scores(outputs).transpose()));
   }
 };
 
@@ -100,12 +108,11 @@ inline OutputMap output_map_for(const Recipe& recipe) {
   }
   map.offset = recipe.basis->offset;
   map.weights = recipe.basis->weights;
-  const Matrix dropped =
-      (recipe.outputs.transpose().colwise() - map.offset) -
-      product(map.weights, Matrix(recipe.basis->scores(recipe.outputs).transpose()));
+  const Matrix dropped = recipe.basis->dropped(recipe.outputs);
   map.noise_covariance =
       outer_square(map.weights * nuggets.cwiseSqrt().asDiagonal()) +
       outer_square(dropped) / static_cast<double>(std::max<Index>(dropped.cols() - 1, 1));
+  map.noise_covariance.diagonal() += recipe.basis->extra_variance;
   return map;
 }
 

@@ -60,6 +60,9 @@ void transfer(Archive& archive, Recipe& recipe) {
     archive.vector("offset", basis.offset);
     archive.matrix("weights", basis.weights);
     archive.matrix("projection", basis.projection);
+    archive.vector("extra_variance", basis.extra_variance);
+    require(basis.extra_variance.size() == outputs && basis.extra_variance.minCoeff() >= 0,
+            "'extra_variance' must have a variance for each output");
     require(basis.offset.size() == outputs && basis.weights.rows() == outputs &&
                 basis.weights.cols() == components && basis.projection.rows() == components &&
                 basis.projection.cols() == outputs,

@@ -3,6 +3,7 @@
 #include <array>
 #include <bit>
 #include <cmath>
+#include <cstddef>
 #include <cstdint>
 #include <cstring>
 #include <numbers>
@@ -103,31 +104,26 @@ using Bits = std::uint64_t __attribute__((vector_size(8 * width)));
 /// Adding this rounds a double to an integer, which is then in its lowest bits.
 inline constexpr double rounder = 0x1.8p52;
 
-/// x^n / n!
-constexpr double taylor_term(long double x, int n) {
-  long double term = 1;
-  for (int i = 1; i <= n; ++i) term *= x / i;
-  return static_cast<double>(term);
+/// The polynomial in t with these coefficients, the constant first.
+template <std::size_t Size>
+[[gnu::always_inline]] inline Pack horner(const std::array<double, Size>& coefficients, Pack t) {
+  Pack value = splat(coefficients[Size - 1]);
+#pragma GCC unroll 16
+  for (std::size_t i = 2; i <= Size; ++i) value = fma(value, t, splat(coefficients[Size - i]));
+  return value;
 }
 
-/// The sum over i of taylor_term(Series::x, first + i step) t^i, up to the order `last`.
-template <class Series, int first, int last, int step = 1>
-[[gnu::always_inline]] inline Pack horner(Pack t) {
-  constexpr double coefficient = taylor_term(Series::x, first);
-  if constexpr (first == last) {
-    return splat(coefficient);
-  } else {
-    return fma(horner<Series, first + step, last, step>(t), t, splat(coefficient));
-  }
-}
+/// The Taylor series of exp(-r), as far as double precision needs for the r of exp_minus.
+inline constexpr auto decay_series = [] {
+  std::array<double, width == 8 ? 8 : 13> terms{1};
+  for (std::size_t n = 1; n < terms.size(); ++n) terms[n] = -terms[n - 1] / static_cast<double>(n);
+  return terms;
+}();
 
-struct DecaySeries {
-  static constexpr long double x = -1;
-};
-
-struct SineSeries {
-  static constexpr long double x = 2 * std::numbers::pi_v<long double>;
-};
+/// sin(2 pi x) / x in powers of x^2, interpolated at Chebyshev points for |x| up to 1/4.
+inline constexpr std::array sine_series{6.283185307179272,  -41.3417022399051, 81.60524914926853,
+                                        -76.70584756004557, 42.05813534983568, -15.081489767347058,
+                                        3.665889195033482};
 
 #if defined(__AVX512F__)
 /// The bits of 2^(i / 16), less the i that exp_minus shifts in beside the exponent.
@@ -156,17 +152,21 @@ inline constexpr auto sixteenths = [] {
   const auto fraction = reinterpret_cast<Bits>(_mm512_permutex2var_epi64(
       _mm512_loadu_si512(sixteenths.data()), reinterpret_cast<__m512i>(bits),
       _mm512_loadu_si512(sixteenths.data() + 8)));
-  return horner<DecaySeries, 0, 7>(r) * reinterpret_cast<Pack>(fraction + (bits << 48U));
+  return horner(decay_series, r) * reinterpret_cast<Pack>(fraction + (bits << 48U));
 #else
-  return horner<DecaySeries, 0, 12>(r) * reinterpret_cast<Pack>((bits + 1023U) << 52U);
+  return horner(decay_series, r) * reinterpret_cast<Pack>((bits + 1023U) << 52U);
 #endif
 }
 
-/// cos(2 pi t) for |t| below 2^51, as sin(2 pi (1/4 - |t - round(t)|)).
+/// cos(2 pi t) to 1e-13, for |t| below 2^51, as sin(2 pi (1/4 - |t - round(t)|)).
 [[gnu::always_inline]] inline Pack cos_turns(Pack t) {
+#if defined(__AVX512DQ__)
+  const Pack fraction = _mm512_maskz_reduce_pd(0xff, t, 0);
+#else
   const Pack fraction = t - ((t + rounder) - rounder);
+#endif
   const Pack x = 0.25 - reinterpret_cast<Pack>(reinterpret_cast<Bits>(fraction) & (~0ULL >> 1U));
-  return x * horner<SineSeries, 1, 19, 2>(-x * x);
+  return x * horner(sine_series, x * x);
 }
 
 }  // namespace emubayes::detail::simd

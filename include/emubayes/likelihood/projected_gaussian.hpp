@@ -35,7 +35,12 @@ class ProjectedGaussian {
 
   [[nodiscard]] double log_likelihood(const Vector& /*u*/, const Vector& latent) const {
     double sum = 0;
-    for (Index i = 0; i < target_.size(); ++i) sum += square(misfit(i, latent));
+    if (diagonal_) {
+      for (Index i = 0; i < target_.size(); ++i)
+        sum += square(target_[i] - rows_(i, i) * latent[i]);
+    } else {
+      for (Index i = 0; i < target_.size(); ++i) sum += square(misfit(i, latent));
+    }
     return constant_ - 0.5 * sum;
   }
 
@@ -84,9 +89,8 @@ class ProjectedGaussian {
   [[nodiscard]] Index row_end(Index i) const { return diagonal_ ? i + 1 : rows_.rows(); }
 
   [[nodiscard]] double misfit(Index i, const Vector& latent) const {
-    if (diagonal_) return target_[i] - rows_(i, i) * latent[i];
     double value = target_[i];
-    for (Index k = i; k < rows_.rows(); ++k) value -= rows_(k, i) * latent[k];
+    for (Index k = i; k < row_end(i); ++k) value -= rows_(k, i) * latent[k];
     return value;
   }
 

@@ -10,14 +10,14 @@
 #include "emubayes/core/normal.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
+#include "emubayes/proposal/mixture.hpp"
 
 namespace emubayes {
 
-/// The default proposal, with nothing to tune. It is symmetric.
-///
-/// Most moves are Gaussian, with a covariance and a scale learnt during warm-up, and sizes spread
-/// over a factor of four. One in five adds the difference of two of the starting draws, which is
-/// what carries a chain between modes.
+/// The default proposal, with nothing to tune. It has three moves:
+/// - a Gaussian step, whose covariance and scale are learnt during warm-up;
+/// - the difference of two starting draws, which follows ridges and crosses between modes;
+/// - a fresh point from a mixture fitted to the starting draws, used as often as it succeeds.
 class AdaptiveMetropolis {
  public:
   void start(const Matrix& cloud, Index warmup) {
@@ -30,9 +30,17 @@ class AdaptiveMetropolis {
     for (Index i = 0; i < dimension; ++i) {
       if (covariance_(i, i) == 0) covariance_(i, i) = 1e-12 * (1 + cloud(0, i) * cloud(0, i));
     }
-    covariance_.diagonal() *= cloud.rows() > 2 * dimension ? 1 + 1e-9 : 1.5;
-    factor_ =
-        detail::cholesky(covariance_).value_or(covariance_.diagonal().cwiseSqrt().asDiagonal());
+    covariance_.diagonal() *= cloud.rows() > 2 * dimension ? 1 + 1e-8 : 1.5;
+    if (!detail::cholesky(covariance_)) covariance_ = Matrix(covariance_.diagonal().asDiagonal());
+    factor_ = detail::checked_cholesky("the starting draws' covariance", covariance_, dimension);
+    const Index components = std::min<Index>(8, cloud.rows() / (10 * dimension));
+    mixture_ = nullptr;
+    if (components > 0 && cloud.rows() >= 128) {
+      mixture_ = std::make_shared<const detail::Mixture>(
+          *cloud_, Gaussian{cloud_->rowwise().mean(), covariance_}, components);
+    }
+    fresh_share_ = mixture_ ? 0.3 : 0;
+    fresh_tried_ = fresh_accepted_ = 0;
     scale_ = first_scale();
     target_ = 0.23 + 0.2 / static_cast<double>(dimension);
     last_update_ = warmup * 4 / 5;
@@ -43,26 +51,34 @@ class AdaptiveMetropolis {
   double propose(const Vector& from, Vector& to, Rng& rng) {
     detail::require(cloud_ != nullptr, "AdaptiveMetropolis needs start() before propose()");
     detail::require_size("the point", from.size(), factor_.rows());
+    if (rng.uniform() < fresh_share_) {
+      move_ = Move::fresh;
+      mixture_->draw(to, rng);
+      return mixture_->log_density(from) - mixture_->log_density(to);
+    }
     const double choice = rng.uniform();
-    gaussian_ = choice >= 0.2;
+    move_ = choice < 0.2 ? Move::difference : Move::gaussian;
     to = from;
-    if (gaussian_) {
+    if (move_ == Move::gaussian) {
+      // Sizes spread over a factor of four suit a posterior whose width varies.
       const double spread = (choice - 0.2) / 0.8;
       detail::add_normal(factor_, scale_ * (0.5 + 1.5 * spread * spread), to, rng);
     } else {
       const Index a = rng.below(cloud_->cols());
       const Index b = (a + 1 + rng.below(cloud_->cols() - 1)) % cloud_->cols();
-      const double reach = std::min(1.0, choice * choice * 100);
-      to += reach * (cloud_->col(a) - cloud_->col(b));
+      to += std::min(1.0, choice * choice * 100) * (cloud_->col(a) - cloud_->col(b));
     }
     return 0;
   }
 
   void adapt(const Vector& u, double acceptance) {
     detail::require_size("the point", u.size(), factor_.rows());
-    if (gaussian_) {
+    if (move_ == Move::gaussian) {
       const double gain = 2 / std::pow(static_cast<double>(++scale_steps_ + 4), 0.6);
       scale_ *= std::exp(gain * (acceptance - target_));
+    } else if (move_ == Move::fresh) {
+      fresh_accepted_ += acceptance;
+      fresh_share_ = std::clamp(8 * (fresh_accepted_ + 1) / (++fresh_tried_ + 20), 0.1, 0.5);
     }
     if (++steps_ > last_update_) return;
     ++window_steps_;
@@ -77,6 +93,7 @@ class AdaptiveMetropolis {
   }
 
  private:
+  enum class Move { gaussian, difference, fresh };
   [[nodiscard]] double first_scale() const {
     return 2.38 / std::sqrt(static_cast<double>(factor_.rows()));
   }
@@ -109,7 +126,9 @@ class AdaptiveMetropolis {
   Matrix covariance_, factor_;
   double scale_ = 1;
   double target_ = 0;
-  bool gaussian_ = false;
+  std::shared_ptr<const detail::Mixture> mixture_;
+  double fresh_share_ = 0, fresh_tried_ = 0, fresh_accepted_ = 0;
+  Move move_ = Move::difference;
   Index steps_ = 0, scale_steps_ = 0, last_update_ = 0;
   Index window_length_ = 0, window_steps_ = 0;
   double window_moves_ = 0;

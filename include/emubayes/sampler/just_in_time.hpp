@@ -99,14 +99,16 @@ class JustInTime {
 
  private:
   /// A point without variance says nothing about another, and rounding may push a correlation
-  /// past 1.
+  /// past 1. The normals are drawn apart, so that the roots and divisions of all outputs overlap.
   void draw_residual(State& state) const {
     EmulatorState& f = state.extra;
+    for (double& z : f.proposed_residual) z = state.rng.normal();
     for (Index j = 0; j < outputs_; ++j) {
-      f.proposed_sd[j] = std::sqrt(state.proposed.variance[j]);
-      const double scale = f.sd[j] * f.proposed_sd[j];
+      const double sd = std::sqrt(state.proposed.variance[j]);
+      const double scale = f.sd[j] * sd;
       const double c = scale > 0 ? std::clamp(state.proposed.covariance[j] / scale, -1.0, 1.0) : 0;
-      f.proposed_residual[j] = c * f.residual[j] + std::sqrt(1 - c * c) * state.rng.normal();
+      f.proposed_sd[j] = sd;
+      f.proposed_residual[j] = c * f.residual[j] + std::sqrt(1 - c * c) * f.proposed_residual[j];
     }
   }
 
@@ -116,15 +118,19 @@ class JustInTime {
         state.invalid);
   }
 
-  double log_likelihood(const Site& site, const Vector& anchors, const Vector& sd,
-                        const Vector& residual) {
+  [[gnu::always_inline]] double log_likelihood(const Site& site, const Vector& anchors,
+                                               const Vector& sd, const Vector& residual) {
     for (Index j = 0; j < outputs_; ++j) f_[j] = site.mean[j] + sd[j] * residual[j];
-    for (Index j = 0, first = 0; first < anchors.size(); first += field_.anchor_count(j++)) {
+    if (anchors.size() > 0) add_anchors(site, anchors);
+    return model_.likelihood.log_likelihood(site.point, f_);
+  }
+
+  [[gnu::noinline]] void add_anchors(const Site& site, const Vector& anchors) {
+    for (Index j = 0, first = 0; j < outputs_; first += field_.anchor_count(j++)) {
       const Index count = field_.anchor_count(j);
       f_[j] += Eigen::Map<const Vector>(field_.loadings(site, j), count)
                    .dot(anchors.segment(first, count));
     }
-    return model_.likelihood.log_likelihood(site.point, f_);
   }
 
   M model_;

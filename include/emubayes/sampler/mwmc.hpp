@@ -18,8 +18,8 @@ namespace detail {
 template <class Options>
 Index trajectory_count(const Options& options, Index dimension) {
   const Index count = options.trajectories.value_or(dimension <= 3   ? 2000
-                                                    : dimension <= 8 ? 1000
-                                                                     : 600);
+                                                    : dimension <= 8 ? 500
+                                                                     : 240);
   require_at_least("trajectories", count, 1);
   require_at_least("draws_per_trajectory", options.draws_per_trajectory, 1);
   require_room_for_draws(count, options.draws_per_trajectory, dimension);

@@ -49,8 +49,8 @@ struct RkpcnOptions {
 };
 
 struct EpOptions {
-  std::optional<Index> trajectories{};  ///< 2000 up to d = 3, 1000 up to d = 8, then 600.
-  Index draws_per_trajectory = 8;
+  std::optional<Index> trajectories{};  ///< 2000 up to d = 3, 500 up to d = 8, then 240.
+  Index draws_per_trajectory = 16;
   std::uint64_t seed = 0;
   Index threads = 0;
   bool gap = true;  ///< Whether to make the gap report.
@@ -61,7 +61,7 @@ struct EpOptions {
 
 struct MwmcOptions {
   std::optional<Index> trajectories{};  ///< As in EpOptions.
-  Index draws_per_trajectory = 8;
+  Index draws_per_trajectory = 16;
   std::optional<Index> warmup{};  ///< Steps per trajectory, as in ChainOptions.
   std::optional<Index> thin{};
   std::uint64_t seed = 0;
