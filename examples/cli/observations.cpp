@@ -65,6 +65,7 @@ eb::Matrix read_covariance(const std::string& file, const Strings& names, Messag
                   " with no observation");
   }
   Columns rows;
+  rows.reserve(names.size());
   for (const std::string& name : names) {
     rows.push_back(support::match_name(row_names, name, "row", {file}));
   }

@@ -131,6 +131,7 @@ Prior make_prior(const Inputs& inputs) {
 
 Strings names_of(const Inputs& inputs) {
   Strings names;
+  names.reserve(inputs.size());
   for (const Input& input : inputs) names.push_back(input.name);
   return names;
 }
