@@ -53,3 +53,14 @@ function(emubayes_executable name)
     set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   endif()
 endfunction()
+
+# emubayes/mpi.hpp needs only MPI's C interface. Its compile options are left out, since they
+# would not match the precompiled header's.
+set(MPI_CXX_SKIP_MPICXX ON)
+find_package(MPI QUIET COMPONENTS CXX)
+if(MPI_CXX_FOUND)
+  add_library(emubayes_mpi INTERFACE)
+  target_include_directories(emubayes_mpi SYSTEM INTERFACE ${MPI_CXX_INCLUDE_DIRS})
+  target_compile_definitions(emubayes_mpi INTERFACE ${MPI_CXX_COMPILE_DEFINITIONS})
+  target_link_libraries(emubayes_mpi INTERFACE ${MPI_CXX_LIBRARIES})
+endif()

@@ -6,3 +6,16 @@ set_target_properties(emubayes_support PROPERTIES UNITY_BUILD ON UNITY_BUILD_BAT
 
 add_subdirectory(cli)
 add_subdirectory(paper)
+
+add_executable(emubayes-make-tables make_tables.cpp)
+target_link_libraries(emubayes-make-tables PRIVATE emubayes_support)
+
+foreach(name first gap own_types workflow)
+  string(REPLACE "_" "-" program emubayes-${name})
+  emubayes_executable(${program} ${name}.cpp)
+endforeach()
+
+if(TARGET emubayes_mpi)
+  emubayes_executable(emubayes-mpi mpi/ep.cpp)
+  target_link_libraries(emubayes-mpi PRIVATE emubayes_mpi)
+endif()

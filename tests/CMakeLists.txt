@@ -19,7 +19,59 @@ else()
   target_link_libraries(emubayes_testing INTERFACE Catch2::Catch2WithMain)
 endif()
 
+# The library's tests are one translation unit: each further one would compile Eigen's code again.
+file(GLOB sources CONFIGURE_DEPENDS core/*.cpp design/*.cpp diagnostics/*.cpp emulator/*.cpp
+     gp/*.cpp likelihood/*.cpp prior/*.cpp proposal/*.cpp sampler/*.cpp examples/*.cpp
+     examples/paper/*.cpp)
+emubayes_executable(emubayes-tests ${sources})
+set_source_files_properties(core/second_unit.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+target_include_directories(emubayes-tests PRIVATE ${PROJECT_SOURCE_DIR}/examples)
+target_link_libraries(emubayes-tests PRIVATE emubayes_testing)
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  target_compile_definitions(emubayes-tests PRIVATE EMUBAYES_COUNT_ALLOCATIONS)
+  target_link_options(emubayes-tests PRIVATE "LINKER:--wrap=malloc,--wrap=_Znwm")
+endif()
+
+set(others "~[.]")
+foreach(tag gp gap ep linear threads examples)
+  add_test(NAME library.${tag} COMMAND emubayes-tests "[${tag}]")
+  string(APPEND others "~[${tag}]")
+endforeach()
+add_test(NAME library.others COMMAND emubayes-tests "${others}")
+
+if(TARGET emubayes_mpi AND NOT EMUBAYES_SANITIZE)
+  target_sources(emubayes-tests PRIVATE mpi/ranks.cpp)
+  target_link_libraries(emubayes-tests PRIVATE emubayes_mpi)
+  # These let Open MPI run in a container, with more ranks than cores, on this host alone.
+  set(open_mpi OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+      OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+      OMPI_MCA_btl=self,vader OMPI_MCA_oob_tcp_if_include=lo)
+  foreach(ranks 1 2 3)
+    add_test(NAME mpi.${ranks} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks}
+                                       $<TARGET_FILE:emubayes-tests> "[mpi]")
+    set_tests_properties(mpi.${ranks} PROPERTIES TIMEOUT 300 ENVIRONMENT "${open_mpi}")
+  endforeach()
+endif()
+
+# What the tests need built.
+add_custom_target(tests DEPENDS emubayes-tests)
+
 if(EMUBAYES_BUILD_EXAMPLES)
+  file(GLOB sources CONFIGURE_DEPENDS examples/support/*.cpp)
+  add_executable(emubayes-support-tests ${sources})
+  set_target_properties(emubayes-support-tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  target_compile_options(emubayes-support-tests PRIVATE -O0)
+  target_link_libraries(emubayes-support-tests PRIVATE emubayes_support emubayes_testing)
+  add_test(NAME support COMMAND emubayes-support-tests)
+  add_dependencies(tests emubayes-support-tests)
+
   add_subdirectory(examples/cli)
   add_subdirectory(examples/paper)
+  if(TARGET emubayes_cli)
+    add_test(NAME program_quickstart
+             COMMAND ${CMAKE_COMMAND} -DBIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}
+                     -DOUT=${CMAKE_CURRENT_BINARY_DIR}/quickstart
+                     -P ${CMAKE_CURRENT_SOURCE_DIR}/examples/quickstart.cmake)
+    add_dependencies(tests emubayes_cli_tests emubayes-make-tables emubayes-paper emubayes-study-tests)
+  endif()
 endif()

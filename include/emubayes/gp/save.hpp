@@ -85,7 +85,7 @@ void transfer(Archive& archive, Recipe& recipe) {
 /// Checks the mark, the version and the checksum, and returns what lies between them.
 inline std::string read_body(std::istream& in) {
   require(in.good(), "the emulator file cannot be read");
-  std::string content(file_mark.size() + 3, '\0');
+  std::string content(file_mark.size() + 4, '\0');
   in.read(content.data(), std::ssize(content));
   content.resize(to_size(in.gcount()));
   if (content.starts_with("\xEF\xBB\xBF")) content.erase(0, 3);

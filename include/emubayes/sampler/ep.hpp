@@ -34,18 +34,39 @@ struct EpResult : SampleResult {
 
 namespace detail {
 
-/// MwMC with SMC inside, and the further runs that its health and gap reports need.
+/// Rough costs, which keep the work that sample_ep chooses for itself in proportion.
+struct Costs {
+  double trajectory = 2000;  ///< Of one evaluation, in multiply-adds.
+  double closed_form = 1;    ///< Of log E[L], as a multiple of that.
+};
+
+template <Emulator E>
+Costs costs_of(const E& emulator) {
+  Costs costs;
+  if constexpr (EnsembleEmulator<E>) {
+    costs.closed_form = static_cast<double>(emulator.member_count());
+  } else if constexpr (GaussianEmulator<E>) {
+    const auto runs = static_cast<double>(make_field(emulator).basis_rows());
+    costs.trajectory += (runs + 256) * static_cast<double>(emulator.output_dimension() *
+                                                           (emulator.input_dimension() + 12));
+    costs.closed_form += runs / 60;
+  }
+  return costs;
+}
+
+/// MwMC with SMC inside, and the further runs that its tuning, health and gap reports need.
 class ExpectedPosterior {
  public:
-  /// `closed_form` may be empty; `closed_form_cost` is its cost relative to a trajectory's.
+  /// `closed_form` may be empty.
   ExpectedPosterior(const EpOptions& options, AnyPrior prior, LikelihoodSource trajectories,
-                    BatchLikelihood closed_form, double closed_form_cost)
+                    BatchLikelihood closed_form, const Costs& costs)
       : options_(options),
         execution_(execution_of(options)),
         prior_(std::move(prior)),
         trajectories_(std::move(trajectories)),
         closed_form_(std::move(closed_form)),
-        closed_form_cost_(closed_form_ ? closed_form_cost : 0),
+        trajectory_cost_(costs.trajectory),
+        closed_form_cost_(closed_form_ ? costs.closed_form : 0),
         count_(trajectory_count(options, prior_.dimension)),
         settings_(smc_settings(options.smc, prior_.dimension)) {
     if (!options.smc.particles)
@@ -56,10 +77,12 @@ class ExpectedPosterior {
   }
 
   EpResult run() {
+    if (!options_.smc.particles && count_ >= 200) choose_particles();
     const auto runs = batch("sampling", count_, options_.draws_per_trajectory, trajectories_);
     EpResult result{pool(runs, count_, prior_.dimension), collect(runs, &InnerRun::log_evidence)};
     if (runs.empty()) return result;
-    const Estimate noise = measure_noise(result.log_evidences, 32);
+    const Estimate noise =
+        measure_noise("checking the inner sampler", result.log_evidences, count_ < 400 ? 16 : 32);
     result.health = {settings_.particles, collect(runs, &InnerRun::temperatures).mean(),
                      collect(runs, &InnerRun::collapsed).mean(), noise.value};
     judge(result);
@@ -84,17 +107,35 @@ class ExpectedPosterior {
   }
 
   /// Runs the first few trajectories again.
-  Estimate measure_noise(const Vector& first, Index repeats) {
+  Estimate measure_noise(std::string_view stage, const Vector& first, Index repeats) {
     repeats = std::min(repeats, first.size());
-    const Vector again = log_evidences("checking the inner sampler", repeats, trajectories_);
+    const Vector again = log_evidences(stage, repeats, trajectories_);
     if (stopped_) return {not_a_number, not_a_number};
     const double sd = std::sqrt(0.5 * (again - first.head(repeats)).cwiseAbs2().mean());
     return {sd, sd / std::sqrt(2 * static_cast<double>(repeats))};
   }
 
+  /// Noise in log Z goes with bias in the weights of modes. So the particles double, up to three
+  /// times, while that noise is large and the main run would stay within about a minute of one
+  /// core.
+  void choose_particles() {
+    constexpr double budget = 6e11;
+    for (int doubling = 0; doubling < 3; ++doubling) {
+      const auto runs = batch("tuning", 16, 0, trajectories_);
+      if (stopped_) return;
+      const double evaluations =
+          collect(runs, &InnerRun::temperatures).mean() *
+          static_cast<double>(count_ * settings_.particles * settings_.moves);
+      if (2 * evaluations * trajectory_cost_ > budget) return;
+      if (!(measure_noise("tuning", collect(runs, &InnerRun::log_evidence), 16).value > 0.22))
+        return;
+      settings_.particles *= 2;
+    }
+  }
+
   static void judge(EpResult& result) {
     InnerHealth& health = result.health;
-    health.healthy = !(health.collapsed > 0.05 || health.log_evidence_noise > 1.5);
+    health.healthy = !(health.collapsed > 0.05 || health.log_evidence_noise > 1);
     if (health.healthy) return;
     result.warnings.push_back(
         text("The inner sampler is unhealthy: two runs on one trajectory differ in log Z by a "
@@ -136,7 +177,8 @@ class ExpectedPosterior {
     settings_.particles *= static_cast<Index>(factor);
     const Index count = std::clamp(static_cast<Index>(budget / factor), Index{16}, count_);
     const Vector refined = log_evidences("measuring the gap", count, trajectories_);
-    auto better = report(refined, measure_noise(refined, 8), closed_form_runs(2 * budget / factor));
+    auto better = report(refined, measure_noise("measuring the gap", refined, 8),
+                         closed_form_runs(2 * budget / factor));
     return better && better->verdict != GapVerdict::inconclusive ? better : gap;
   }
 
@@ -145,24 +187,12 @@ class ExpectedPosterior {
   AnyPrior prior_;
   LikelihoodSource trajectories_;
   BatchLikelihood closed_form_;
-  double closed_form_cost_;
+  double trajectory_cost_, closed_form_cost_;
   Index count_;
   SmcSettings settings_;
   Index next_stream_ = 0;
   bool stopped_ = false;
 };
-
-/// Roughly how many evaluations of a trajectory one of log E[L] costs.
-template <Emulator E>
-double closed_form_cost(const E& emulator) {
-  if constexpr (EnsembleEmulator<E>) {
-    return static_cast<double>(emulator.member_count());
-  } else if constexpr (GaussianEmulator<E>) {
-    return 1 + static_cast<double>(make_field(emulator).basis_rows()) / 60;
-  } else {
-    return 1;
-  }
-}
 
 }  // namespace detail
 
@@ -173,7 +203,7 @@ EpResult sample_ep(const Problem<P, E, L>& problem, const EpOptions& options = {
     return detail::ExpectedPosterior(options, detail::any_prior(*model.prior),
                                      detail::trajectory_source(model, options.seed),
                                      detail::expected_likelihood(model),
-                                     detail::closed_form_cost(*model.emulator))
+                                     detail::costs_of(*model.emulator))
         .run();
   });
 }

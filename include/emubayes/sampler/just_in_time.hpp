@@ -83,7 +83,11 @@ class JustInTime {
     }
     field_.evaluate({to_.data(), states.size()});
     field_.link({from_.data(), states.size()}, {to_.data(), states.size()});
-    for (State* state : states) draw_residual(*state);
+    // In separate passes, the roots and divisions of all chains overlap.
+    for (State* state : states) {
+      for (double& z : state->extra.proposed_residual) z = state->rng.normal();
+    }
+    for (State* state : states) condition_residual(*state);
     for (State* state : states) {
       const EmulatorState& f = state->extra;
       if constexpr (!Corrected) state->log_likelihood = current_log_likelihood(*state, f.residual);
@@ -98,11 +102,10 @@ class JustInTime {
   }
 
  private:
-  /// A point without variance says nothing about another, and rounding may push a correlation
-  /// past 1. The normals are drawn apart, so that the roots and divisions of all outputs overlap.
-  void draw_residual(State& state) const {
+  /// Turns standard normals into the residual at the proposal, given the current one. A point
+  /// without variance says nothing about another, and rounding may push a correlation past 1.
+  void condition_residual(State& state) const {
     EmulatorState& f = state.extra;
-    for (double& z : f.proposed_residual) z = state.rng.normal();
     for (Index j = 0; j < outputs_; ++j) {
       const double sd = std::sqrt(state.proposed.variance[j]);
       const double scale = f.sd[j] * sd;

@@ -17,7 +17,7 @@ namespace detail {
 
 template <class Options>
 Index trajectory_count(const Options& options, Index dimension) {
-  const Index count = options.trajectories.value_or(dimension <= 3   ? 2000
+  const Index count = options.trajectories.value_or(dimension <= 3   ? 1000
                                                     : dimension <= 8 ? 500
                                                                      : 240);
   require_at_least("trajectories", count, 1);

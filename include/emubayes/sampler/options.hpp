@@ -14,8 +14,9 @@ namespace emubayes {
 
 /// Of adaptive tempered sequential Monte Carlo (SMC).
 struct SmcOptions {
-  std::optional<Index> particles{};  ///< 16 d, from 64 to 256.
-  std::optional<Index> moves{};      ///< The most per temperature: 6 + 2 d, up to 40.
+  /// 16 d, from 64 to 256. With 200 trajectories or more, sample_ep may take up to 8 times that.
+  std::optional<Index> particles{};
+  std::optional<Index> moves{};  ///< The most per temperature: 6 + 2 d, up to 40.
 };
 
 struct ChainOptions {
@@ -49,7 +50,7 @@ struct RkpcnOptions {
 };
 
 struct EpOptions {
-  std::optional<Index> trajectories{};  ///< 2000 up to d = 3, 500 up to d = 8, then 240.
+  std::optional<Index> trajectories{};  ///< 1000 up to d = 3, 500 up to d = 8, then 240.
   Index draws_per_trajectory = 16;
   std::uint64_t seed = 0;
   Index threads = 0;

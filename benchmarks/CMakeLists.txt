@@ -1,0 +1,9 @@
+find_package(benchmark REQUIRED)
+
+emubayes_executable(emubayes-bench-step step.cpp)
+target_include_directories(emubayes-bench-step PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+target_link_libraries(emubayes-bench-step PRIVATE benchmark::benchmark)
+
+emubayes_executable(emubayes-bench-job job.cpp)
+
+add_custom_target(benchmarks DEPENDS emubayes-bench-step emubayes-bench-job)
