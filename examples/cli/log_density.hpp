@@ -44,6 +44,19 @@ class LogDensity {
         rule_);
   }
 
+  template <eb::Prior P>
+  [[nodiscard]] LogDensity with_prior(const P& prior) const {
+    LogDensity copy = *this;
+    if (auto* rule = std::get_if<eb::LogPosterior>(&copy.rule_)) *rule = rule->with_prior(prior);
+    if (auto* rule = std::get_if<eb::ClippedLogPosterior>(&copy.rule_))
+      *rule = rule->with_prior(prior);
+    return copy;
+  }
+
+  [[nodiscard]] bool uses_support_only() const {
+    return std::holds_alternative<eb::LogPosterior>(rule_);
+  }
+
  private:
   [[nodiscard]] eb::Vector shifted(const eb::Vector& u, const eb::Vector& f) const {
     return f.array() + jacobian_.dot(u);

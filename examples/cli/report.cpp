@@ -136,7 +136,7 @@ void add_gap(Page& page, const Sampled& sampled) {
   page.table({{"quantity", "value"},
               {"Trajectories", std::to_string(gap.trajectories)},
               {"sd of log Z(f)", brief(gap.log_evidence_sd)},
-              {"sd of log Z(f) from sampling noise alone", brief(gap.noise_sd)},
+              {"sd of log Z(f) from sampling noise alone", brief(gap.log_evidence_noise)},
               {"Jensen gap, E[Z] E[1/Z] - 1", gap.log_jensen_ratio < 20
                                                   ? brief(gap.jensen_gap)
                                                   : "exp(" + brief(gap.log_jensen_ratio) + ")"},

@@ -1,12 +1,14 @@
 #pragma once
 
 #include <memory>
+#include <type_traits>
 #include <utility>
 
 #include "emubayes/core/concepts.hpp"
 #include "emubayes/core/error.hpp"
 #include "emubayes/core/latent.hpp"
 #include "emubayes/core/problem_checks.hpp"
+#include "emubayes/core/sampling_prior.hpp"
 #include "emubayes/core/types.hpp"
 
 namespace emubayes {
@@ -26,16 +28,6 @@ struct Model {
   [[nodiscard]] Index outputs() const { return static_cast<Index>(emulator->output_dimension()); }
 };
 
-/// A likelihood that needs the prior, as an emulated log-posterior does, gets it here.
-template <Likelihood L, Prior P>
-L bind_prior(L likelihood, const P& prior) {
-  if constexpr (requires { likelihood.with_prior(prior); }) {
-    return likelihood.with_prior(prior);
-  } else {
-    return likelihood;
-  }
-}
-
 }  // namespace detail
 
 /// A prior, an emulator and a likelihood that fit together. Immutable, and cheap to copy.
@@ -44,12 +36,13 @@ class Problem {
  public:
   /// Without names, it takes those of the emulator, if that has any.
   Problem(P prior, E emulator, L likelihood, Names names = {})
-      : emulator_(std::make_shared<const E>(std::move(emulator))),
-        likelihood_(std::make_shared<const L>(detail::bind_prior(std::move(likelihood), prior))),
+      : prior_(std::make_shared<const P>(std::move(prior))),
+        emulator_(std::make_shared<const E>(std::move(emulator))),
+        likelihood_(detail::bind_prior(std::make_shared<const L>(std::move(likelihood)), *prior_)),
         names_(std::move(names)),
-        model_(build(std::make_shared<const P>(std::move(prior)))) {}
+        model_(build()) {}
 
-  [[nodiscard]] const P& prior() const { return *model_.prior; }
+  [[nodiscard]] const P& prior() const { return *prior_; }
   [[nodiscard]] const E& emulator() const { return *emulator_; }
   [[nodiscard]] const L& likelihood() const { return *likelihood_; }
   [[nodiscard]] Index dimension() const { return model_.dimension(); }
@@ -62,16 +55,18 @@ class Problem {
   friend const auto& model_of(const Problem& problem) { return problem.model_; }
 
  private:
-  using Model = detail::Model<P, detail::LatentOf<E>,
+  using SamplingPrior = std::remove_cvref_t<decltype(*detail::sampling_prior(
+      std::shared_ptr<const P>{}, std::declval<L>()))>;
+  using Model = detail::Model<SamplingPrior, detail::LatentOf<E>,
                               decltype(detail::latent_likelihood(std::shared_ptr<const L>{}, {}))>;
 
-  Model build(std::shared_ptr<const P> prior) {
+  Model build() {
     const auto inputs = static_cast<Index>(emulator_->input_dimension());
     const auto outputs = static_cast<Index>(emulator_->output_dimension());
     detail::require_at_least("the emulator's input dimension", inputs, 1);
     detail::require_at_least("the emulator's output dimension", outputs, 1);
-    detail::require(static_cast<Index>(prior->dimension()) == inputs, "the prior has dimension ",
-                    prior->dimension(), " but the emulator has ", inputs, " inputs");
+    detail::require(static_cast<Index>(prior_->dimension()) == inputs, "the prior has dimension ",
+                    prior_->dimension(), " but the emulator has ", inputs, " inputs");
     if constexpr (requires { likelihood_->require_outputs(outputs); }) {
       likelihood_->require_outputs(outputs);
     }
@@ -81,11 +76,13 @@ class Problem {
     }
     detail::require_names(names_, inputs, outputs);
     const OutputMap map = detail::output_map_of(*emulator_);
-    warnings_ = detail::problem_warnings(*prior, *emulator_, *likelihood_, map, names_);
-    return {std::move(prior), detail::latent_of(emulator_),
-            detail::latent_likelihood(likelihood_, map)};
+    warnings_ = detail::problem_warnings(*prior_, *emulator_, *likelihood_, map, names_);
+    const auto prior = detail::sampling_prior(prior_, *likelihood_);
+    return {prior, detail::latent_of(emulator_),
+            detail::latent_likelihood(detail::bind_prior(likelihood_, *prior), map)};
   }
 
+  std::shared_ptr<const P> prior_;
   std::shared_ptr<const E> emulator_;
   std::shared_ptr<const L> likelihood_;
   Names names_;

@@ -96,7 +96,8 @@ Suggestions suggest_runs(const Problem<P, E, L>& problem, const Draws& posterior
   Matrix candidates(model.dimension(), size);
   for (Index i = 0; i < targets; ++i)
     candidates.col(i) = posterior.matrix().row(i * posterior.size() / targets);
-  candidates.rightCols(size - targets) = detail::prior_columns(*model.prior, size - targets, rng);
+  candidates.rightCols(size - targets) =
+      detail::prior_columns(problem.prior(), size - targets, rng);
   auto field = detail::make_field(*model.emulator);
   const std::vector<detail::Site> sites = detail::sites_at(field, candidates, model.outputs());
 

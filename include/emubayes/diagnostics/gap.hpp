@@ -21,15 +21,15 @@ enum class GapVerdict {
 /// The EUP is the EP's mixture over trajectories f, with the weights Z(f) / E Z.
 struct GapReport {
   Index trajectories = 0;
-  double log_evidence_sd = 0;    ///< The spread of log Z(f), noise included.
-  double log_mean_evidence = 0;  ///< log E Z.
-  bool closed_form = false;      ///< Whether E Z is the evidence of the EUP, not a sample mean.
-  double jensen_gap = 0;         ///< E Z E[1/Z] - 1. It may overflow; the next cannot.
-  double log_jensen_ratio = 0;   ///< log(E Z E[1/Z]).
-  double l1_bound = 0;           ///< 2 E max(0, 1 - Z / E Z), at least |EP - EUP|_1 and at most 2.
-  double l1_bound_error = 0;     ///< Its standard error.
-  double noise_sd = 0;           ///< Of one estimate of log Z(f).
-  double noise_floor = 0;        ///< The bound that this noise alone would give.
+  double log_evidence_sd = 0;     ///< The spread of log Z(f), noise included.
+  double log_mean_evidence = 0;   ///< log E Z.
+  bool closed_form = false;       ///< Whether E Z is the evidence of the EUP, not a sample mean.
+  double jensen_gap = 0;          ///< E Z E[1/Z] - 1. It may overflow; the next cannot.
+  double log_jensen_ratio = 0;    ///< log(E Z E[1/Z]).
+  double l1_bound = 0;            ///< 2 E max(0, 1 - Z / E Z), at least |EP - EUP|_1 and at most 2.
+  double l1_bound_error = 0;      ///< Its standard error.
+  double log_evidence_noise = 0;  ///< Of one estimate of log Z(f).
+  double noise_floor = 0;         ///< The bound that this noise alone would give.
   GapVerdict verdict = GapVerdict::inconclusive;
   std::string sentence{};
 };
@@ -52,7 +52,10 @@ inline std::string gap_sentence(const GapReport& gap) {
   if (gap.verdict == GapVerdict::no_gap) {
     return text(
         "The EUP would have served: no probability differs from the EP's by more than about ",
-        rounded(std::max(0.001, gap.l1_bound / 2 + gap.l1_bound_error)), ".");
+        rounded(std::max(0.001, gap.l1_bound / 2 + gap.l1_bound_error)), ".",
+        gap.closed_form ? ""
+                        : " That holds unless trajectories too rare to have been drawn dominate "
+                          "the EUP, which has no closed form here to check against.");
   }
   if (gap.verdict == GapVerdict::possible_gap) {
     return text(
@@ -74,7 +77,7 @@ inline GapReport gap_report(const Vector& log_evidences, std::optional<Estimate>
                 .log_evidence_sd = std::sqrt(sample_variance(log_evidences)),
                 .log_mean_evidence = log_mean ? log_mean->value : log_mean_exp(log_evidences),
                 .closed_form = log_mean.has_value(),
-                .noise_sd = noise.value,
+                .log_evidence_noise = noise.value,
                 .noise_floor = lognormal_bound(noise.value)};
   gap.log_jensen_ratio = std::max(0.0, gap.log_mean_evidence + log_mean_exp(-log_evidences));
   gap.jensen_gap = std::expm1(gap.log_jensen_ratio);
@@ -110,8 +113,8 @@ inline std::ostream& operator<<(std::ostream& out, const GapReport& gap) {
   using detail::rounded;
   return out << detail::text(
              "Gap between the EP and the EUP, from ", gap.trajectories, " trajectories\n",
-             "  sd of log Z(f)   ", rounded(gap.log_evidence_sd), " (noise ", rounded(gap.noise_sd),
-             ")\n", "  Jensen gap       ",
+             "  sd of log Z(f)   ", rounded(gap.log_evidence_sd), " (noise ",
+             rounded(gap.log_evidence_noise), ")\n", "  Jensen gap       ",
              gap.log_jensen_ratio < 20 ? rounded(gap.jensen_gap)
                                        : "exp(" + rounded(gap.log_jensen_ratio) + ")",
              "\n", "  L1 bound         ", rounded(gap.l1_bound), " +- ",

@@ -25,6 +25,7 @@ struct AffineTrajectory {
 /// matrix u + shift + scales z, for standard normal z.
 class Affine {
  public:
+  static constexpr bool one_value_fixes_trajectory = true;
   Affine(Matrix matrix, Vector shift, Matrix scales)
       : mean_{std::make_shared<const Matrix>(std::move(matrix)), std::move(shift)},
         scales_(std::move(scales)),

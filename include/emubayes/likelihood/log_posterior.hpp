@@ -69,6 +69,8 @@ class LogPosterior : public detail::WithoutPrior<LogLikelihood> {
  public:
   LogPosterior() : WithoutPrior(LogLikelihood{}) {}
 
+  [[nodiscard]] static bool uses_support_only() { return true; }
+
   template <Prior P>
   [[nodiscard]] LogPosterior with_prior(const P& prior) const {
     LogPosterior copy;
@@ -89,6 +91,12 @@ class ClippedLogPosterior : public detail::WithoutPrior<ClippedLogLikelihood> {
   static ClippedLogPosterior with_posterior_bound(ClippedLogLikelihood::Bound bound) {
     return {ClippedLogLikelihood{std::move(bound)}, false};
   }
+
+  static ClippedLogPosterior with_posterior_bound(double bound) {
+    return {ClippedLogLikelihood{bound}, false};
+  }
+
+  [[nodiscard]] bool uses_support_only() const { return !adds_prior_; }
 
   template <Prior P>
   [[nodiscard]] ClippedLogPosterior with_prior(const P& prior) const {

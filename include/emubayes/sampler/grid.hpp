@@ -45,7 +45,9 @@ JointDraws joint_draws(const E& emulator, const Matrix& points, const GridOption
     for (Index i = 0; i < points.cols(); ++i) means(i, j) = sites[to_size(i)].mean[j];
     LowRank low = low_rank(field, sites, j, 0, options.max_rank);
     const double lost = low.variance_left.sum() / (low.factor.squaredNorm() + 1e-300);
-    if (lost > 1e-3) {
+    // A variance of 1 matters to a log-density, however small a share it is.
+    if (low.factor.cols() == options.max_rank &&
+        (lost > 1e-3 || low.variance_left.maxCoeff() > 1)) {
       warnings.push_back(text("A factor of rank ", options.max_rank, " leaves out ",
                               rounded(100 * lost / (1 + lost)),
                               "% of the emulator's variance on the grid. Raise max_rank."));
@@ -183,14 +185,7 @@ GridPosteriors grid_posteriors(const Problem<P, E, L>& problem, const GridOption
   std::optional<detail::Estimate> log_mean;
   if (const auto closed_form = detail::expected_likelihood(model))
     log_mean = {posterior(closed_form, grid.eup), 0};
-  const Index done = std::ssize(sums.log_evidences);
-  grid.gap =
-      detail::gap_report(Eigen::Map<const Vector>(sums.log_evidences.data(), done), log_mean, {});
-  detail::split_gap(grid);
-  if (done < options.trajectories) {
-    grid.warnings.push_back(
-        detail::text("The grid was stopped early: its EP has only ", done, " trajectories."));
-  }
+  detail::report_gap(grid, sums, log_mean, options.trajectories);
   detail::append(grid.warnings, detail::invalid_density_warnings(invalid + sums.invalid));
   return grid;
 }

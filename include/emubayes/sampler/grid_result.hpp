@@ -41,6 +41,7 @@ struct GridPosteriors {
   double pointwise_bound = 0;  ///< On that distance, by Proposition 4: the sum of the terms' norms.
   GapReport gap{};
   Warnings warnings{};
+  bool complete = true;  ///< False if the callback stopped it.
 };
 
 namespace detail {
@@ -110,6 +111,30 @@ inline void split_gap(GridPosteriors& grid) {
   grid.covariance_term = grid.ep - grid.eup - grid.jensen_term;
   grid.l1_distance = (grid.ep - grid.eup).lpNorm<1>();
   grid.pointwise_bound = gap + grid.covariance_term.lpNorm<1>();
+}
+
+/// `log_mean` is log E Z where the EUP has a closed form.
+inline void report_gap(GridPosteriors& grid, const GridSums& sums, std::optional<Estimate> log_mean,
+                       Index planned) {
+  const Vector log_evidences =
+      Eigen::Map<const Vector>(sums.log_evidences.data(), std::ssize(sums.log_evidences));
+  const Index done = log_evidences.size();
+  grid.gap = gap_report(log_evidences, log_mean, {});
+  split_gap(grid);
+  grid.complete = done == planned;
+  if (!grid.complete) {
+    grid.warnings.push_back(
+        text("The grid was stopped early: its EP has only ", done, " trajectories."));
+  }
+  if (!log_mean) {
+    const double effective = static_cast<double>(done) * std::exp(2 * log_mean_exp(log_evidences) -
+                                                                  log_mean_exp(2 * log_evidences));
+    grid.warnings.push_back(
+        text("The EUP has no closed form here, so the grid's is a weighted mean of trajectories, "
+             "with an effective number of ",
+             rounded(effective),
+             ". It misses any that were too rare to be drawn; compare it with sample_eup."));
+  }
 }
 
 }  // namespace detail

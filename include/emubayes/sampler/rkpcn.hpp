@@ -62,7 +62,8 @@ RkpcnResult rkpcn(const M& model, RkpcnOptions options, const Q& proposal) {
   RkpcnResult result{run_chains(plan, dynamics, *model.prior, pilot, proposal)};
   for (const Matrix& anchors : anchored.anchors) result.anchors.push_back(anchors.cols());
   result.unanchored_variance = unanchored_variance(field, result.draws, anchored.scales);
-  if (result.unanchored_variance > notable_variance && options.rho > 0 && !finite) {
+  constexpr bool forgets = !requires { requires M::EmulatorType::one_value_fixes_trajectory; };
+  if (result.unanchored_variance > notable_variance && options.rho > 0 && forgets) {
     result.warnings.push_back(
         text("The variance that the anchors leave still matters: it is ",
              rounded(result.unanchored_variance),

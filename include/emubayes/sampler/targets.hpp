@@ -43,10 +43,10 @@ BatchLikelihood moments_likelihood(const M& model, Rule rule) {
   };
 }
 
-/// The mean over the members, in logs.
+/// With pool(the members' log-likelihoods).
 template <class M>
-BatchLikelihood ensemble_likelihood(const M& model) {
-  return [model](const MatrixView& points, Vector& values) {
+BatchLikelihood ensemble_likelihood(const M& model, double (*pool)(const Vector&)) {
+  return [model, pool](const MatrixView& points, Vector& values) {
     Vector members(static_cast<Index>(model.emulator->member_count()));
     for (Index i = 0; i < points.cols(); ++i) {
       const Vector u = points.col(i);
@@ -55,7 +55,7 @@ BatchLikelihood ensemble_likelihood(const M& model) {
         require_size("a member's output", f.size(), model.outputs());
         members[k] = model.likelihood.log_likelihood(u, f);
       }
-      values[i] = log_mean_exp(members);
+      values[i] = pool(members);
     }
   };
 }
@@ -67,6 +67,10 @@ BatchLikelihood plug_in_likelihood(const M& model) {
     return moments_likelihood(model, [](const auto& likelihood, const Site& site) {
       return likelihood.log_plug_in(site.point, site.mean, site.variance);
     });
+  } else if constexpr (EnsembleEmulator<typename M::EmulatorType> &&
+                       PlugInLikelihood<typename M::LikelihoodType>) {
+    // E min(f, bound), for a likelihood that clips.
+    return ensemble_likelihood(model, [](const Vector& members) { return members.mean(); });
   } else {
     return trajectory_likelihood(model, mean_trajectory(*model.emulator));
   }
@@ -79,7 +83,7 @@ BatchLikelihood expected_likelihood(const M& model) {
   if constexpr (ExactEmulator<E>) {
     return trajectory_likelihood(model, mean_trajectory(*model.emulator));
   } else if constexpr (EnsembleEmulator<E>) {
-    return ensemble_likelihood(model);
+    return ensemble_likelihood(model, log_mean_exp);
   } else if constexpr (GaussianEmulator<E> && ExpectedLikelihood<typename M::LikelihoodType>) {
     if constexpr (requires { model.likelihood.keeps_independence(); }) {
       if (!model.likelihood.keeps_independence()) return {};
