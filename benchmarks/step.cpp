@@ -13,7 +13,7 @@ namespace {
 namespace eb = emubayes;
 namespace simd = eb::detail::simd;
 
-constexpr int chains = 8;
+constexpr int block_size = 8;
 
 bench::Workload workload(const benchmark::State& state) {
   return {state.range(0), state.range(1), state.range(2)};
@@ -31,9 +31,10 @@ void library_step(benchmark::State& state) {
       eb::RandomWalk::with_sd(eb::Vector::Constant(problem.dimension(), work.step_sd));
   eb::detail::ChainBlock<std::remove_const_t<decltype(dynamics)>, eb::UniformPrior, eb::RandomWalk>
       block(dynamics, problem.prior(), {0, 1, eb::Index{1} << 50});
-  for (unsigned chain = 0; chain < chains; ++chain) block.add(work.centre(), walk, eb::Rng{chain});
+  for (unsigned chain = 0; chain < block_size; ++chain)
+    block.add(work.centre(), walk, eb::Rng{chain});
   for ([[maybe_unused]] auto iteration : state) benchmark::DoNotOptimize(block.advance());
-  state.SetItemsProcessed(state.iterations() * chains);
+  state.SetItemsProcessed(state.iterations() * block_size);
 }
 
 template <bool Twice>
@@ -44,12 +45,12 @@ void literal_step(benchmark::State& state) {
     sampler.gps.emplace_back(work.inputs, work.outputs.col(j), work.known, state.range(3) != 0);
   }
   eb::Rng rng{1};
-  std::vector<test::LiteralRkpcn::State> states(chains, sampler.start(work.centre(), rng));
+  std::vector<test::LiteralRkpcn::State> states(block_size, sampler.start(work.centre(), rng));
   for ([[maybe_unused]] auto iteration : state) {
     for (auto& chain : states) sampler.step(chain, rng);
     benchmark::DoNotOptimize(states.data());
   }
-  state.SetItemsProcessed(state.iterations() * chains);
+  state.SetItemsProcessed(state.iterations() * block_size);
 }
 
 /// An item is one point of a batch of 256, for all outputs.

@@ -43,7 +43,7 @@ LogDensity make_log_density(const Settings& settings, const Inputs& inputs, cons
   const Prior prior = make_prior(inputs);
   if (!settings.clip) {
     require_bounded(inputs);
-    return {eb::LogPosterior{}.with_prior(prior), jacobian};
+    return {eb::LogPosterior{}, jacobian};
   }
   eb::Vector log_likelihoods(runs.inputs.rows());
   for (eb::Index i = 0; i < runs.inputs.rows(); ++i) {
@@ -52,8 +52,7 @@ LogDensity make_log_density(const Settings& settings, const Inputs& inputs, cons
     log_likelihoods[i] = std::isfinite(log_prior) ? runs.outputs(i, 0) - log_prior : log_prior;
   }
   warn_of_low_bound(*settings.clip, log_likelihoods, messages);
-  return {eb::ClippedLogPosterior::with_likelihood_bound(*settings.clip).with_prior(prior),
-          jacobian};
+  return {eb::ClippedLogPosterior::with_likelihood_bound(*settings.clip), jacobian};
 }
 
 }  // namespace cli

@@ -128,3 +128,15 @@ TEST_CASE("an ensemble's three posteriors are those of a mixture", "[emulator]")
   CHECK_THAT(grid.eup.dot(grid.points.col(0)), test::WithinAbs(eup, 1e-4));
   CHECK_THAT(grid.ep.dot(grid.points.col(0)), test::WithinAbs(ep, 4 * 0.135 / std::sqrt(4000)));
 }
+
+TEST_CASE("an ensemble's clipped plug-in is the mean of the clipped members", "[emulator]") {
+  const eb::Ensemble ensemble{{[](const eb::Vector& u) -> eb::Vector { return -10 * u; },
+                               [](const eb::Vector& u) -> eb::Vector { return 10 * u; }},
+                              1,
+                              1};
+  const auto grid =
+      eb::grid_posteriors(eb::Problem{test::unit_cube(1), ensemble, eb::ClippedLogLikelihood{0.0}},
+                          {.trajectories = 16});
+  CHECK_THAT(grid.plug_in.dot(grid.points.col(0)),
+             test::WithinAbs(test::quadrature_mean([](double u) { return -5 * u; }, 0, 1), 1e-4));
+}

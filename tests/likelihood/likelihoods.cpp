@@ -124,3 +124,16 @@ TEST_CASE("a clipped log-posterior adds the log prior to the likelihood's bound"
                    test::quadrature_mean([&](double u) { return average(u, false); }, -2, 3),
                    0.006);
 }
+
+TEST_CASE("a log-posterior keeps the mass that it puts where the prior has none", "[likelihood]") {
+  const eb::TruncatedPrior prior{eb::GaussianPrior{test::vec({0}), test::vec({1})},
+                                 test::vec({-10}), test::vec({10})};
+  const auto f = [](double u) { return std::max(-u * u / 0.18, -3.0); };
+  const eb::Simulator<test::Function> emulator(
+      [&](const eb::Vector& u) { return test::vec({f(u[0])}); }, 1, 1);
+  const auto ep = eb::sample_ep(eb::Problem{prior, emulator, eb::LogPosterior{}},
+                                {.trajectories = 300, .seed = 1, .gap = false});
+  test::check_mean(
+      ep.draws, [](const eb::Vector& u) { return std::abs(u[0]); }, test::quadrature_mean(f, 0, 10),
+      0.08);
+}

@@ -100,4 +100,6 @@ TEST_CASE("truncation renormalises, and draws from the truncated law", "[prior]"
       test::first, 1.0 / 3, 0.002);
   CHECK_THROWS_WITH((eb::TruncatedPrior{test::unit_cube(1), test::vec({2}), test::vec({3})}),
                     test::says("leave out all"));
+  CHECK_THROWS_WITH((eb::TruncatedPrior{base, test::vec({6, 6}), test::vec({7, 7})}),
+                    test::says("at least 1e-4"));
 }

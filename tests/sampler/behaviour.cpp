@@ -87,7 +87,7 @@ TEST_CASE("a callback can stop any sampler and keep what is done", "[threads]") 
     CHECK(half.draws.matrix().topRows(10) == whole.draws.matrix().topRows(10));
     const auto none = sample({.threads = 4, .progress = [](const eb::Progress&) { return false; }});
     CHECK_FALSE(none.complete);
-    CHECK(none.draws.size() <= 4 * 16);
+    CHECK(none.draws.size() <= 64);
     CHECK_THROWS_WITH(sample({.threads = -1}), test::says("threads is -1"));
   }
 }
@@ -160,4 +160,21 @@ TEST_CASE("samplers refuse options out of range", "[sampler]") {
   CHECK_THROWS_WITH(eb::sample_ep(problem, {.draws_per_trajectory = 99, .smc = {.particles = 50}}),
                     test::says("at most smc.particles"));
   CHECK_THROWS_WITH(eb::grid_posteriors(problem, {.cells = 0}), test::says("cells is 0"));
+}
+
+TEST_CASE("a caller's own threads can share one problem", "[threads]") {
+  const eb::Matrix x = eb::latin_hypercube(test::unit_cube(2), 9);
+  const test::AnyLikelihood likelihood{[](const eb::Vector&, const eb::Vector& f) {
+    return -50 * (f.array() - 0.3).square().sum();
+  }};
+  const eb::Problem problem{test::unit_cube(2), eb::fit_principal_components(x, x.cwiseAbs2()),
+                            likelihood};
+  const auto sample = [&] {
+    return eb::sample_rkpcn(problem, {.draws = 20, .threads = 1}).draws.matrix();
+  };
+  eb::Matrix theirs;
+  std::thread other([&] { theirs = sample(); });
+  const eb::Matrix ours = sample();
+  other.join();
+  CHECK(ours == theirs);
 }

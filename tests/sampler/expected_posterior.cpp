@@ -95,3 +95,18 @@ TEST_CASE("the EP's MCSE matches the scatter of its estimates over seeds", "[ep]
   CHECK_THAT(std::sqrt(eb::detail::sample_variance(means) / errors.cwiseAbs2().mean()),
              test::WithinAbs(1, 3.5 / std::sqrt(2.0 * seeds)));
 }
+
+TEST_CASE("the EP says what it could not check", "[ep]") {
+  const auto progress = [](const eb::Progress& p) { return p.stage == "sampling"; };
+  const auto unchecked =
+      eb::sample_ep(test::gap_problem(), {.trajectories = 40, .progress = progress});
+  CHECK_FALSE(unchecked.health.healthy);
+  CHECK_FALSE(unchecked.gap.has_value());
+  CHECK(test::warns(unchecked.warnings, "before the inner sampler was checked"));
+  CHECK(test::warns(
+      eb::sample_ep(test::gap_problem(), {.trajectories = 1, .draws_per_trajectory = 1000})
+          .warnings,
+      "only 1 trajectories"));
+  CHECK_THAT(eb::detail::gap_report(eb::Vector::Zero(100), std::nullopt, {}).sentence,
+             test::says("too rare to have been drawn"));
+}

@@ -91,10 +91,10 @@ TEST_CASE("RKpCN anchors a user's emulator that has only moments and a covarianc
 
 TEST_CASE("the pseudo-marginal chain finds the EUP at any rho below 1", "[gap]") {
   for (const std::optional<double> rho : {std::optional<double>{}, {0.0}, {0.5}, {0.99}}) {
-    const auto result = eb::sample_pseudo_marginal(test::gap_problem(),
-                                                   {.draws = 4000, .thin = 20, .seed = 1}, rho);
+    const auto result = eb::sample_pseudo_marginal(
+        test::gap_problem(), {.rho = rho, .draws = 4000, .thin = 20, .seed = 1});
     test::check_mean(result.draws, test::upper_half, 0.72479, 0.01);
   }
-  CHECK_THROWS_WITH(eb::sample_pseudo_marginal(test::gap_problem(), {}, 1.0),
+  CHECK_THROWS_WITH(eb::sample_pseudo_marginal(test::gap_problem(), {.rho = 1}),
                     test::says("rho is 1"));
 }

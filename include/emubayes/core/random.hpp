@@ -54,7 +54,11 @@ class Rng {
   }
 
   /// Uniform on 0, ..., count - 1.
-  Index below(Index count) { return static_cast<Index>(uniform() * static_cast<double>(count)); }
+  Index below(Index count) {
+    if (count < 1) [[unlikely]]
+      detail::require_at_least("count", count, 1);
+    return static_cast<Index>(uniform() * static_cast<double>(count));
+  }
 
   Vector normals(Index count) {
     detail::require_at_least("count", count, 0);
@@ -85,11 +89,9 @@ enum class Purpose : std::uint64_t {
   chain,
   trajectory,
   inner,
-  evidence,
-  grid,
+  grid = inner + 2,
   holdout,
-  predictive,
-  prior
+  prior = holdout + 2
 };
 
 inline Rng stream(std::uint64_t seed, Purpose purpose, Index index = 0) {

@@ -77,7 +77,8 @@ inline Suggestions choose_greedily(std::vector<CandidateCovariance> outputs,
 
 /// The next `count` runs: greedily, those that most reduce the emulator's variance averaged over
 /// the draws. Under a Gaussian likelihood each output's variance is in units of its noise.
-template <Prior P, ConditionalEmulator E, Likelihood L>
+template <Prior P, Emulator E, Likelihood L>
+  requires ConditionalEmulator<detail::LatentOf<E>>
 Suggestions suggest_runs(const Problem<P, E, L>& problem, const Draws& posterior, Index count,
                          const SuggestOptions& options = {}) {
   const auto& model = model_of(problem);

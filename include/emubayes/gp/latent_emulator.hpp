@@ -27,7 +27,7 @@ class LatentGps {
   }
 
   [[nodiscard]] const LatentList& list() const { return latents_; }
-  [[nodiscard]] Index features() const { return features_; }
+
   [[nodiscard]] Index input_dimension() const { return latents_->front().dimension(); }
   [[nodiscard]] Index output_dimension() const { return std::ssize(*latents_); }
   [[nodiscard]] GpField field(const Anchors& anchors) const { return {latents_, anchors}; }

@@ -90,6 +90,8 @@ class GaussianLikelihood {
   }
 
   [[nodiscard]] Warnings reach_warnings(const Matrix& run_outputs, const Names& names) const {
+    require_outputs(run_outputs.cols());
+    detail::require_at_least("the number of runs", run_outputs.rows(), 1);
     Warnings warnings;
     for (Index i = 0; i < observed().size(); ++i) {
       const Index output = outputs_[detail::to_size(i)];

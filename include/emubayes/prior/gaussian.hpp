@@ -39,6 +39,8 @@ class GaussianPrior {
   [[nodiscard]] detail::BoxedPoint boxed_quantile(const Vector& p, const Vector& lower,
                                                   const Vector& upper) const {
     detail::require_probabilities(p, dimension());
+    detail::require_size("lower", lower.size(), dimension());
+    detail::require_size("upper", upper.size(), dimension());
     const auto tail = [](double z, bool above) { return detail::normal_cdf(above ? -z : z); };
     const auto inverse = [](double q, bool above) {
       return (above ? -1 : 1) * detail::normal_quantile(q);

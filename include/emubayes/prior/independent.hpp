@@ -103,6 +103,8 @@ class IndependentPrior {
   [[nodiscard]] detail::BoxedPoint boxed_quantile(const Vector& p, const Vector& lower,
                                                   const Vector& upper) const {
     detail::require_probabilities(p, dimension());
+    detail::require_size("lower", lower.size(), dimension());
+    detail::require_size("upper", upper.size(), dimension());
     detail::BoxedPoint result{Vector(dimension())};
     for (Index i = 0; i < dimension(); ++i) {
       const Marginal& law = marginal(i);

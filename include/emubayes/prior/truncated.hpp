@@ -78,6 +78,9 @@ class TruncatedPrior {
     }
     log_mass_ = detail::log_mean_exp(log_masses);
     detail::require(std::isfinite(log_mass_), "the prior has no mass between lower and upper");
+    detail::require(independent_ || log_mass_ > std::log(1e-4),
+                    "the correlated prior has a mass of ", std::exp(log_mass_),
+                    " between lower and upper; it must be at least 1e-4 for draws to be found");
   }
 
   Base base_;

@@ -74,6 +74,7 @@ template <class M>
 AnchorPlan plan_anchors(const M& model, const Matrix& pilot, const RkpcnOptions& options) {
   const Index outputs = model.outputs();
   const Index cap = options.anchors.value_or(options.max_anchors);
+  const auto likelihood = model.likelihood;
   Rng rng = stream(options.seed, Purpose::prior);
   auto field = make_field(*model.emulator);
   std::vector<Site> sites = sites_at(
@@ -84,9 +85,9 @@ AnchorPlan plan_anchors(const M& model, const Matrix& pilot, const RkpcnOptions&
   Vector fits(probes);
   Vector f;
   for (Index i = 0; i < probes; ++i) {
-    fits[i] = plausible_outputs(model.likelihood, sites[to_size(i)], rng, f);
+    fits[i] = plausible_outputs(likelihood, sites[to_size(i)], rng, f);
     for (Index j = 0; j < outputs; ++j)
-      changes(i, j) = noticeable_change(model.likelihood, sites[to_size(i)], f, j);
+      changes(i, j) = noticeable_change(likelihood, sites[to_size(i)], f, j);
   }
   AnchorPlan plan{Anchors(to_size(outputs), Matrix(model.dimension(), 0)), Vector(outputs)};
   for (Index j = 0; j < outputs; ++j) {
@@ -100,8 +101,7 @@ AnchorPlan plan_anchors(const M& model, const Matrix& pilot, const RkpcnOptions&
        sites_at(field,
                 prior_columns(*model.prior, std::max<Index>(256, std::min<Index>(cap, 4096)), rng),
                 outputs)) {
-    if (plausible_outputs(model.likelihood, site, rng, f) >= plausible)
-      sites.push_back(std::move(site));
+    if (plausible_outputs(likelihood, site, rng, f) >= plausible) sites.push_back(std::move(site));
   }
   Monitor monitor;
   parallel_for(outputs, options.threads, monitor, [&](Index j) {

@@ -23,7 +23,7 @@ struct InnerHealth {
   double collapsed = 0;     ///< The share of trajectories whose particles ended mostly as copies.
   /// The sd of log Z(f) between runs on one trajectory. Well above 1, runs find different modes.
   double log_evidence_noise = 0;
-  bool healthy = true;
+  bool healthy = false;  ///< False too if it could not be checked.
 };
 
 struct EpResult : SampleResult {
@@ -135,8 +135,12 @@ class ExpectedPosterior {
 
   static void judge(EpResult& result) {
     InnerHealth& health = result.health;
-    health.healthy = !(health.collapsed > 0.05 || health.log_evidence_noise > 1);
+    health.healthy = health.collapsed <= 0.05 && health.log_evidence_noise <= 1;
     if (health.healthy) return;
+    if (std::isnan(health.log_evidence_noise)) {
+      result.warnings.emplace_back("The run was stopped before the inner sampler was checked.");
+      return;
+    }
     result.warnings.push_back(
         text("The inner sampler is unhealthy: two runs on one trajectory differ in log Z by a "
              "noise sd of ",
@@ -197,7 +201,8 @@ class ExpectedPosterior {
 }  // namespace detail
 
 /// The expected posterior: MwMC with adaptive tempered SMC on each trajectory.
-template <Prior P, TrajectoryEmulator E, Likelihood L>
+template <Prior P, Emulator E, Likelihood L>
+  requires TrajectoryEmulator<detail::LatentOf<E>>
 EpResult sample_ep(const Problem<P, E, L>& problem, const EpOptions& options = {}) {
   return detail::run_sampler(problem, options.cluster, [&](const auto& model) {
     return detail::ExpectedPosterior(options, detail::any_prior(*model.prior),

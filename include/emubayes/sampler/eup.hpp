@@ -1,7 +1,5 @@
 #pragma once
 
-#include <optional>
-
 #include "emubayes/core/concepts.hpp"
 #include "emubayes/core/field.hpp"
 #include "emubayes/core/problem.hpp"
@@ -13,15 +11,15 @@ namespace emubayes {
 namespace detail {
 
 template <class M, Proposal Q>
-SampleResult pseudo_marginal(const M& model, const ChainOptions& options, std::optional<double> rho,
-                             const Q& proposal) {
+SampleResult pseudo_marginal(const M& model, const ChainOptions& options, const Q& proposal) {
+  require_moving(options.rho);
   const Index unknowns = model.dimension() + model.outputs();
   const ChainPlan plan = chain_plan(options, unknowns);
   const Pilot pilot = run_pilot(plan.execution, options.smc,
                                 any_prior(*model.prior, model.outputs()), joint_likelihood(model));
   auto field = make_field(*model.emulator);
-  return run_chains(plan, JustInTime<M, decltype(field), true>(model, field, rho), *model.prior,
-                    pilot, proposal);
+  return run_chains(plan, JustInTime<M, decltype(field), true>(model, field, options.rho),
+                    *model.prior, pilot, proposal);
 }
 
 template <class L>
@@ -44,22 +42,19 @@ SampleResult sample_eup(const Problem<P, E, L>& problem, const ChainOptions& opt
   return detail::run_sampler(problem, options.cluster, [&](const auto& model) {
     const detail::BatchLikelihood closed_form = detail::expected_likelihood(model);
     if constexpr (GaussianEmulator<detail::LatentOf<E>> && !detail::AlwaysClosedForm<L>) {
-      if (!closed_form) return detail::pseudo_marginal(model, options, std::nullopt, proposal);
+      if (!closed_form) return detail::pseudo_marginal(model, options, proposal);
     }
     return detail::metropolis(*model.prior, closed_form, options, proposal);
   });
 }
 
-/// The EUP by the correlated pseudo-marginal chain, whatever the likelihood. It is exact for any
-/// rho below 1; without one, each move of the emulator takes a random size.
-template <Prior P, GaussianEmulator E, Likelihood L, Proposal Q = AdaptiveMetropolis>
+/// The EUP by the correlated pseudo-marginal chain, whatever the likelihood.
+template <Prior P, Emulator E, Likelihood L, Proposal Q = AdaptiveMetropolis>
+  requires GaussianEmulator<detail::LatentOf<E>>
 SampleResult sample_pseudo_marginal(const Problem<P, E, L>& problem,
-                                    const ChainOptions& options = {},
-                                    std::optional<double> rho = {}, const Q& proposal = {}) {
+                                    const ChainOptions& options = {}, const Q& proposal = {}) {
   return detail::run_sampler(problem, options.cluster, [&](const auto& model) {
-    detail::require(!rho || (*rho >= 0 && *rho < 1), "rho is ", rho.value_or(0),
-                    "; it must be at least 0 and below 1");
-    return detail::pseudo_marginal(model, options, rho, proposal);
+    return detail::pseudo_marginal(model, options, proposal);
   });
 }
 

@@ -142,7 +142,8 @@ Matrix grid_for(const P& prior, const GridOptions& options, double& cell_volume)
 }  // namespace detail
 
 /// The plug-in, EUP and EP on a regular grid, for one to three inputs.
-template <Prior P, JointEmulator E, Likelihood L>
+template <Prior P, Emulator E, Likelihood L>
+  requires JointEmulator<detail::LatentOf<E>>
 GridPosteriors grid_posteriors(const Problem<P, E, L>& problem, const GridOptions& options = {}) {
   const auto& model = model_of(problem);
   GridPosteriors grid{.warnings = problem.warnings()};

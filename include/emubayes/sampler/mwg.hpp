@@ -94,14 +94,14 @@ Pilot coefficient_pilot(const M& model, const Execution& execution, const SmcOpt
 
 }  // namespace detail
 
-/// The expected posterior by the paper's exact Metropolis-within-Gibbs. `rho` changes only how
-/// fast the emulator mixes.
-template <Prior P, FiniteEmulator E, Likelihood L, Proposal Q = AdaptiveMetropolis>
+/// The expected posterior by the paper's exact Metropolis-within-Gibbs.
+template <Prior P, Emulator E, Likelihood L, Proposal Q = AdaptiveMetropolis>
+  requires FiniteEmulator<detail::LatentOf<E>>
 SampleResult sample_mwg(const Problem<P, E, L>& problem, const LogEvidence& log_evidence,
-                        const ChainOptions& options = {}, double rho = 0.9,
-                        const Q& proposal = {}) {
+                        const ChainOptions& options = {}, const Q& proposal = {}) {
   return detail::run_sampler(problem, options.cluster, [&](const auto& model) {
-    detail::require(rho >= 0 && rho < 1, "rho is ", rho, "; it must be at least 0 and below 1");
+    detail::require_moving(options.rho);
+    const double rho = options.rho.value_or(0.9);
     detail::require(log_evidence != nullptr, "log_evidence is an empty function");
     const detail::ChainPlan plan = detail::chain_plan(options, model.dimension(), 4 / (1 - rho));
     return detail::run_chains(plan, detail::GibbsDynamics(model, log_evidence, rho), *model.prior,

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -37,7 +38,14 @@ inline SampleResult pool(const std::vector<InnerRun>& runs, Index planned, Index
     values.middleRows(i * each, each) = runs[to_size(i)].points.transpose();
   Index chains = 4;
   while (count % chains != 0) --chains;
+  Warnings warnings;
+  if (count < 16) {
+    warnings.push_back(text(
+        "There are only ", count,
+        " trajectories, too few for R-hat, ESS and MCSE to show the emulator's error. Use more."));
+  }
   return {.draws = Draws(std::move(values), chains),
+          .warnings = std::move(warnings),
           .acceptance_rate = collect(runs, &InnerRun::acceptance_rate).mean(),
           .invalid_densities = static_cast<Index>(collect(runs, &InnerRun::invalid).sum()),
           .complete = count == planned};
@@ -46,12 +54,13 @@ inline SampleResult pool(const std::vector<InnerRun>& runs, Index planned, Index
 /// One chain on one trajectory, from the best of 64 draws from the prior.
 template <Prior P, Proposal Q>
 std::optional<InnerRun> inner_metropolis(const P& prior, BatchLikelihood likelihood,
-                                         const ChainLength& length, Q proposal, Rng rng,
+                                         const ChainLength& length, const Q& given, Rng rng,
                                          Monitor& monitor) {
   SmcRun first;
   first_particles(any_prior(prior), likelihood, 64, rng, first);
   Index best = 0;
   first.particles.log_likelihood.maxCoeff(&best);
+  std::conditional_t<AdaptiveProposal<Q>, Q, const Q&> proposal = given;
   if constexpr (AdaptiveProposal<Q>)
     proposal.start(Matrix(first.particles.points.transpose()), length.warmup);
   ChainBlock<FixedDynamics, P, Q> block(FixedDynamics(std::move(likelihood)), prior, length);
@@ -70,7 +79,8 @@ std::optional<InnerRun> inner_metropolis(const P& prior, BatchLikelihood likelih
 
 /// The expected posterior with one Metropolis-Hastings chain per trajectory, as in the paper. One
 /// chain gives separate modes the wrong weights; sample_ep does not.
-template <Prior P, TrajectoryEmulator E, Likelihood L, Proposal Q = AdaptiveMetropolis>
+template <Prior P, Emulator E, Likelihood L, Proposal Q = AdaptiveMetropolis>
+  requires TrajectoryEmulator<detail::LatentOf<E>>
 SampleResult sample_mwmc(const Problem<P, E, L>& problem, const MwmcOptions& options = {},
                          const Q& proposal = {}) {
   return detail::run_sampler(problem, options.cluster, [&](const auto& model) {

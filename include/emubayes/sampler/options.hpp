@@ -20,6 +20,9 @@ struct SmcOptions {
 };
 
 struct ChainOptions {
+  /// The correlation of the emulator's pCN moves, in a chain that has them. It changes only how
+  /// fast that mixes. By default it is 0.9 in sample_mwg, and random in the pseudo-marginal chain.
+  std::optional<double> rho{};
   Index chains = 8;
   std::optional<Index> warmup{};  ///< Steps per chain: 1000 + 400 d.
   Index draws = 1000;             ///< Kept per chain.

@@ -78,7 +78,8 @@ RkpcnResult rkpcn(const M& model, RkpcnOptions options, const Q& proposal) {
 
 /// Random kernel preconditioned Crank-Nicolson: an approximation to the expected posterior. It
 /// improves as rho nears 1 and as the anchors take up the emulator's variance.
-template <Prior P, ConditionalEmulator E, Likelihood L, Proposal Q = AdaptiveMetropolis>
+template <Prior P, Emulator E, Likelihood L, Proposal Q = AdaptiveMetropolis>
+  requires ConditionalEmulator<detail::LatentOf<E>>
 RkpcnResult sample_rkpcn(const Problem<P, E, L>& problem, const RkpcnOptions& options = {},
                          const Q& proposal = {}) {
   return detail::run_sampler(problem, options.cluster, [&](const auto& model) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <functional>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -29,6 +30,11 @@ ChainPlan chain_plan(const Options& options, Index dimension, double memory = 0)
       chain_length(options.warmup, options.draws, options.thin, dimension, memory);
   require_room_for_draws(options.chains, options.draws, dimension);
   return {execution_of(options), options.chains, length};
+}
+
+inline void require_moving(std::optional<double> rho) {
+  require(!rho || (*rho >= 0 && *rho < 1), "rho is ", rho.value_or(0),
+          "; it must be at least 0 and below 1");
 }
 
 inline SampleResult nothing_yet(Index dimension) {
@@ -60,7 +66,8 @@ inline SampleResult run_blocks(const ChainPlan& plan, Index dimension,
                       records.begin() + share.first);
   });
   records = gather(execution.cluster, std::move(records));
-  std::erase_if(records, [](const Record& record) { return record.empty(); });
+  // A stop may leave some chains without a draw.
+  std::erase_if(records, [](const Record& record) { return record.size() <= 3; });
   if (records.empty()) return nothing_yet(dimension);
 
   Index draws = plan.length.draws;
