@@ -1,5 +1,6 @@
 """How time and memory grow with threads, draws, trajectories, runs, inputs and outputs."""
 
+import concurrent.futures
 import os
 import pathlib
 import subprocess
@@ -13,11 +14,18 @@ def job(*words):
     return tuple(map(float, out.stdout.split()))
 
 
-print("| job | 1 thread, s | 2 threads, s | speed-up |")
-for name, size, amount in [("rkpcn", (200, 10, 4), 400), ("ep", (30, 6, 4), 600), ("fit", (200, 10, 16), 5)]:
-    pairs = [[job(name, *size, threads, amount)[0] for threads in (1, 2)] for _ in range(3)]
-    one, two = map(min, zip(*pairs))
-    print(f"| {name} | {one:.2f} | {two:.2f} | {one / two:.2f}× |", flush=True)
+def two_copies(*words):
+    """The time per job when two processes run at once: what the machine allows two threads."""
+    with concurrent.futures.ThreadPoolExecutor(2) as pool:
+        return max(seconds for seconds, _ in pool.map(lambda _: job(*words), range(2))) / 2
+
+
+print("| job | 1 thread, s | 2 threads | 2 processes |")
+for name, size, amount in [("rkpcn", (200, 10, 4), 400), ("ep", (30, 6, 4), 400), ("fit", (200, 10, 8), 5)]:
+    times = [(job(name, *size, 1, amount)[0], job(name, *size, 2, amount)[0], two_copies(name, *size, 1, amount))
+             for _ in range(3)]
+    one, two, copies = map(min, zip(*times))
+    print(f"| {name} | {one:.2f} | {one / two:.2f}× | {one / copies:.2f}× |", flush=True)
 
 print("\n| job | amount | seconds | MB |")
 for name, amount in [("rkpcn", 2000), ("ep", 1000)]:
