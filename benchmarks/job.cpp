@@ -55,7 +55,7 @@ double time_job(const std::string& job, const bench::Workload& work, eb::Index t
   if (job == "ep") {
     return seconds_of([&] {
       eb::sample_ep(problem,
-                    {.trajectories = amount, .threads = threads, .gap = false, .smc = {32, 4}});
+                    {.trajectories = amount, .gap = false, .threads = threads, .smc = {32, 4}});
     });
   }
   return seconds_of([&] {

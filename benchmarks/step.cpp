@@ -24,7 +24,7 @@ bench::Workload workload(const benchmark::State& state) {
 void library_step(benchmark::State& state) {
   const bench::Workload work = workload(state);
   const auto problem = work.problem(state.range(3) != 0);
-  const auto& model = model_of(problem);
+  const auto& model = eb::detail::Access::model(problem);
   const eb::detail::JustInTime<std::remove_cvref_t<decltype(model)>, eb::detail::GpField, false>
       dynamics(model, model.emulator->field({}), work.rho);
   const auto walk =

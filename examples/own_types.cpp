@@ -33,7 +33,7 @@ struct Count {
   }
 };
 
-/// Multiplies u by a random factor. That is not symmetric, so it returns a Hastings term.
+/// Multiplies one input by a random factor. That is not symmetric, hence the Hastings term.
 struct Rescale {
   static double propose(const eb::Vector& from, eb::Vector& to, eb::Rng& rng) {
     const double log_factor = 0.1 * rng.normal();

@@ -17,14 +17,18 @@ jax.config.update("jax_enable_x64", True)
 CHAINS, FEATURES, POINTS = 8, 256, 256
 
 
-def rate(function, argument, items):
+def timer(function, argument, items):
+    """A function that gives the items per second of one more tenth of a second."""
     jax.block_until_ready(function(argument))
-    times = []
-    for _ in range(5):
-        start = time.perf_counter()
-        jax.block_until_ready(function(argument))
-        times.append(time.perf_counter() - start)
-    return items / statistics.median(times)
+
+    def rate():
+        start, calls = time.perf_counter(), 0
+        while (spent := time.perf_counter() - start) < 0.1:
+            jax.block_until_ready(function(argument))
+            calls += 1
+        return items * calls / spent
+
+    return rate
 
 
 class Emulator:
@@ -50,7 +54,7 @@ class Emulator:
         return u, (k * self.weights).sum(1), jnp.sqrt(jnp.maximum(1 - (v * v).sum(1), 1e-300)), v
 
 
-def step_rate(gp, runs, inputs, outputs):
+def step_timer(gp, runs, inputs, outputs):
     centre = np.full(inputs, 0.5)
     observed = w.simulate(centre[None], outputs)[0]
 
@@ -76,10 +80,10 @@ def step_rate(gp, runs, inputs, outputs):
         return jax.lax.scan(lambda s, n: (jax.vmap(step)(s, *n), None), start, noise)[0][0][0]
 
     assert np.isfinite(moved := run(jax.random.key(0))).all() and (moved != 0.5).any()
-    return rate(run, jax.random.key(1), steps * CHAINS)
+    return timer(run, jax.random.key(1), steps * CHAINS)
 
 
-def trajectory_rate(gp, inputs, outputs):
+def trajectory_timer(gp, inputs, outputs):
     rng = np.random.default_rng(1)
     frequencies = rng.normal(size=(outputs, FEATURES, inputs)) / w.length_scale(inputs)
     phases = rng.uniform(0, 2 * np.pi, (outputs, FEATURES))
@@ -88,7 +92,7 @@ def trajectory_rate(gp, inputs, outputs):
     def value(u):
         return (amplitudes * jnp.cos(frequencies @ u + phases)).sum(1) + (gp.rows(u) * gp.weights).sum(1)
 
-    return rate(jax.jit(jax.vmap(value)), jnp.array(w.design(POINTS, inputs)), POINTS)
+    return timer(jax.jit(jax.vmap(value)), jnp.array(w.design(POINTS, inputs)), POINTS)
 
 
 print(f"JAX {jax.__version__}")
@@ -96,7 +100,10 @@ print("| runs, inputs, outputs | JAX, ns per step | ours is | JAX, ns per point 
 for size in w.SIZES:
     gp = Emulator(*size)
     cells = []
-    for kind, theirs in (("library_step", step_rate(gp, *size)), ("trajectory", trajectory_rate(gp, *size[1:]))):
+    for kind, theirs in (("library_step", step_timer(gp, *size)), ("trajectory", trajectory_timer(gp, *size[1:]))):
         name = w.benchmark_name(kind, size)
-        cells.append(f"{1e9 / theirs:,.0f} | {w.items_per_second(name)[name] / theirs:.1f}×")
+        # The two sides take turns, so that each pair sees the machine in one state.
+        pairs = [(theirs(), w.items_per_second(name, 1)[name]) for _ in range(11)]
+        cells.append(f"{1e9 / statistics.median(a for a, _ in pairs):,.0f} "
+                     f"| {statistics.median(b / a for a, b in pairs):.1f}×")
     print("| {}, {}, {} | {} | {} |".format(*size, *cells), flush=True)

@@ -36,11 +36,11 @@ Posterior in_user_units(const Calibration& calibration, Method method, const Sam
   Posterior posterior{method, sampled};
   posterior.sampled.draws =
       eb::Draws(unscaled(inputs, draws.matrix()), draws.chains(), names_of(inputs));
-  posterior.summary = eb::summarize(posterior.sampled.draws);
+  posterior.sampled.summary = eb::summarize(posterior.sampled.draws);
   // Warnings on convergence must be about the numbers in the summary, not about their logarithms.
   eb::Warnings& warnings = posterior.sampled.warnings;
-  for (const std::string& warning : eb::summarize(draws).warnings) std::erase(warnings, warning);
-  for (const std::string& warning : posterior.summary.warnings) {
+  for (const std::string& warning : sampled.summary.warnings) std::erase(warnings, warning);
+  for (const std::string& warning : posterior.sampled.summary.warnings) {
     warnings.push_back(warning + (method == Method::ep
                                       ? " For a longer run, raise --trajectories."
                                       : " For a longer run, raise --draws or --thin."));
@@ -57,7 +57,7 @@ void print_posterior(const Posterior& posterior) {
   std::ostringstream text;
   text << "\nPosterior by " << name_of(posterior.method) << ", from "
        << counted(sampled.draws.size(), "draw") << (sampled.complete ? "\n" : " (INCOMPLETE)\n")
-       << aligned(summary_cells(posterior.summary));
+       << aligned(summary_cells(posterior.sampled.summary));
   if (sampled.gap) text << '\n' << *sampled.gap;
   print(text.str());
 }
@@ -124,7 +124,7 @@ Files result_files(const Calibration& calibration, const Messages& messages, boo
     // The mark stays with a file that is copied out of its folder.
     const std::string end = suffix + (calibration.complete ? ".csv" : "-incomplete.csv");
     files["draws" + end] = draws_csv(posterior.sampled.draws);
-    files["summary" + end] = summary_csv(posterior.summary);
+    files["summary" + end] = summary_csv(posterior.sampled.summary);
     if (posterior.predictive) files["predictive" + end] = predictive_csv(calibration, posterior);
   };
   for (const Posterior& posterior : calibration.posteriors) {

@@ -11,7 +11,6 @@ namespace cli {
 struct Posterior {
   Method method = Method::ep;
   Sampled sampled{};
-  eb::Summary summary{};
   std::optional<eb::PredictiveIntervals> predictive{};  ///< None for an emulated log-density.
 };
 

@@ -33,7 +33,7 @@ class WarningTally {
 
   /// Short runs often fall short on R-hat or ESS, so those warnings are only counted.
   void add(Method method, Sampled sampled, const eb::Warnings& shared, std::uint64_t calibration) {
-    const eb::Warnings convergence = eb::summarize(sampled.draws).warnings;
+    const eb::Warnings& convergence = sampled.summary.warnings;
     for (const std::string& warning : joined(shared, convergence)) {
       std::erase(sampled.warnings, warning);
     }

@@ -60,7 +60,7 @@ std::string emulator_text(const eb::GaussianProcess& emulator) {
 SavedEmulator read_emulator(const std::string& file, eb::Index threads) {
   std::istringstream text(support::read_file(file, max_emulator_bytes));
   try {
-    const eb::GaussianProcess emulator = eb::load_gp(text, threads);
+    const eb::GaussianProcess emulator = eb::load_gp(text, {.threads = threads});
     return {emulator, saved_inputs(emulator, file)};
   } catch (const eb::InputError& error) {
     throw BadInput({file}, error.what());

@@ -71,7 +71,7 @@ std::size_t bins_for(const Values& draws, const Input& input, const support::Axi
 std::vector<std::size_t> most_narrowed(const Calibration& calibration) {
   const Inputs& inputs = calibration.study.inputs;
   Values ratios;
-  for (const eb::VariableSummary& v : calibration.posteriors.front().summary.variables) {
+  for (const eb::VariableSummary& v : calibration.posteriors.front().sampled.summary.variables) {
     const Input& input = inputs[ratios.size()];
     const Prior prior = make_prior({input});
     ratios.push_back((input.scaled(v.q95) - input.scaled(v.q5)) /

@@ -59,7 +59,7 @@ void add_summaries(Page& page, const std::vector<Posterior>& posteriors) {
                            counted(posterior.sampled.draws.size(), "draw") +
                            (posterior.sampled.complete ? "" : " (incomplete)"));
     page.element("p", method_meaning(posterior.method), "aside");
-    page.table(summary_cells(posterior.summary));
+    page.table(summary_cells(posterior.sampled.summary));
   }
   if (posteriors.size() < 2) return;
   page.element("h3", "The methods compared");

@@ -110,14 +110,14 @@ Cells summary_cells(const eb::Summary& summary) {
 
 Cells comparison_cells(const std::vector<Posterior>& posteriors) {
   Cells cells{{"variable"}};
-  const std::vector<eb::VariableSummary>& first = posteriors.front().summary.variables;
+  const std::vector<eb::VariableSummary>& first = posteriors.front().sampled.summary.variables;
   for (const eb::VariableSummary& v : first) cells.push_back({v.name});
   for (const Posterior& posterior : posteriors) {
     const bool later = &posterior != &posteriors.front();
     cells[0].push_back(name_of(posterior.method));
     if (later) cells[0].emplace_back("width");
     for (std::size_t k = 0; k < first.size(); ++k) {
-      const eb::VariableSummary& v = posterior.summary.variables[k];
+      const eb::VariableSummary& v = posterior.sampled.summary.variables[k];
       cells[k + 1].push_back(interval_text(v.median, v.q5, v.q95));
       const double ratio = (v.q95 - v.q5) / (first[k].q95 - first[k].q5);
       if (later) cells[k + 1].push_back(format_fixed(ratio, 2));

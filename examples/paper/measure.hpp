@@ -64,8 +64,8 @@ inline eb::GaussianProcess fit_paper_gp(const eb::Matrix& inputs, const eb::Matr
                     {.kernel = eb::KernelKind::squared_exponential,
                      .min_length_scales = shortest,
                      .max_length_scales = longest,
-                     .variance_range = {0.01, 4},
-                     .nugget_range = {0, 1e-4},
+                     .relative_variance = {0.01, 4},
+                     .relative_nugget = {0, 1e-4},
                      .seed = seed,
                      .threads = 1});
 }
@@ -74,9 +74,9 @@ inline eb::EpOptions ep_options(const Settings& settings, eb::Index trajectories
                                 eb::Index draws_each, std::uint64_t seed) {
   return {.trajectories = trajectories,
           .draws_per_trajectory = draws_each,
+          .gap = false,
           .seed = seed,
           .threads = 1,
-          .gap = false,
           .smc = {.particles = settings["particles"], .moves = settings["moves"]}};
 }
 
@@ -104,13 +104,14 @@ inline eb::RkpcnOptions rkpcn_options(const Settings& settings, const RkpcnVaria
                                       std::uint64_t seed) {
   const eb::ChainOptions chain = chain_options(settings, seed);
   eb::RkpcnOptions options{.rho = variant.rho,
+                           .max_anchors = settings["max-anchors"],
                            .chains = chain.chains,
                            .warmup = chain.warmup,
                            .draws = chain.draws,
                            .thin = chain.thin,
                            .seed = seed,
                            .threads = 1,
-                           .max_anchors = settings["max-anchors"],
+
                            .smc = chain.smc};
   if (!variant.anchored) options.anchors = 0;
   return options;

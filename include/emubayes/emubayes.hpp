@@ -46,5 +46,6 @@
 #include "emubayes/sampler/metropolis.hpp"
 #include "emubayes/sampler/mwg.hpp"
 #include "emubayes/sampler/mwmc.hpp"
+#include "emubayes/sampler/result.hpp"
 #include "emubayes/sampler/rkpcn.hpp"
 #include "emubayes/version.hpp"

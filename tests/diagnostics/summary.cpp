@@ -81,6 +81,9 @@ TEST_CASE("stuck chains are reported, and healthy ones are not", "[summary]") {
     CHECK_THAT(stuck.warnings[0],
                test::says("R-hat") && test::says("not converged") && test::says("'speed'"));
   }
+  const eb::Vector apart =
+      eb::Matrix(eb::Vector::LinSpaced(4, 0, 1).transpose().replicate(100, 1)).reshaped();
+  CHECK_FALSE(eb::summarize(eb::Draws{apart, 4}).converged());
   const auto constant = eb::summarize(eb::Draws{eb::Matrix::Constant(400, 7, 0.1), 4});
   CHECK_FALSE(constant.converged());
   CHECK(constant.variables[0].mean == 0.1);

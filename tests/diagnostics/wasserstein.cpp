@@ -62,8 +62,7 @@ TEST_CASE("Sinkhorn matches POT, however far apart the clouds are", "[wasserstei
     const auto result = eb::sinkhorn_wasserstein(a, b, tight);
     CHECK(result.converged);
     CHECK_THAT(result.transport_cost, test::WithinRel(cost, 1e-7));
-    CHECK_THAT(result.regularised_cost,
-               test::WithinRel(expected.number(i, "regularised_cost"), 1e-7));
+    CHECK_THAT(result.entropic_cost, test::WithinRel(expected.number(i, "regularised_cost"), 1e-7));
     CHECK_THAT(eb::sinkhorn_wasserstein(far, b, tight).transport_cost - extra,
                test::WithinAbs(cost, 1e-5));
     CHECK_THAT(eb::sinkhorn_wasserstein(b, a, {.epsilon = epsilon}).distance,

@@ -140,3 +140,34 @@ TEST_CASE("an ensemble's clipped plug-in is the mean of the clipped members", "[
   CHECK_THAT(grid.plug_in.dot(grid.points.col(0)),
              test::WithinAbs(test::quadrature_mean([](double u) { return -5 * u; }, 0, 1), 1e-4));
 }
+
+TEST_CASE("an output that is noise, rounding or underflow does not spoil the others",
+          "[emulator]") {
+  for (const eb::Index runs : {12, 40}) {
+    const eb::Vector t = eb::Vector::LinSpaced(runs, 0, 1);
+    const eb::Vector z = eb::Rng{1}.normals(runs);
+    for (const eb::Vector& other : {z, eb::Vector(0.1 + 1e-16 * z.array()),
+                                    eb::Vector(0.1 + 1e-14 * z.array()), eb::Vector(1e-170 * z)}) {
+      CAPTURE(runs, other[0]);
+      eb::Matrix y(runs, 2);
+      y << 1000 * t, other;
+      for (const auto& gp : {eb::fit_gp(t, y), eb::fit_principal_components(t, y)}) {
+        const eb::Predictions at = gp.predict_rows(test::vec({0.5}));
+        CHECK_THAT(at.mean(0, 0), test::WithinAbs(500, 0.5));
+        CHECK(at.noisy_variance(0, 0) < 0.25);
+        if (other == z)
+          CHECK_THAT(at.noisy_variance(0, 1), test::WithinRel(eb::detail::sample_variance(z), 0.5));
+      }
+    }
+  }
+}
+
+TEST_CASE("the closed forms keep their digits under a vague prior", "[emulator]") {
+  const eb::Matrix one = eb::Matrix::Ones(1, 1);
+  const eb::LinearGaussian law{eb::Problem{eb::GaussianPrior{test::vec({0}), 1e12 * one},
+                                           eb::AffineEmulator{one, test::vec({0}), 3e-4 * one},
+                                           eb::GaussianLikelihood::with_sd(test::vec({1}), 0.01)}};
+  CHECK_THAT(law.exact().covariance(0, 0), test::WithinRel(1e-4, 1e-10));
+  CHECK_THAT(law.eup().covariance(0, 0), test::WithinRel(4e-4, 1e-10));
+  CHECK_THAT(law.ep().covariance(0, 0), test::WithinRel(4e-4, 1e-10));
+}

@@ -15,11 +15,11 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   for (const std::string& file : {bytes, body + eb::detail::checksum_line(body)}) {
     try {
       std::istringstream in(file);
-      const eb::GaussianProcess gp = eb::load_gp(in, 1);
+      const eb::GaussianProcess gp = eb::load_gp(in, {.threads = 1});
       std::stringstream first;
       std::stringstream second;
       eb::save_gp(first, gp);
-      eb::save_gp(second, eb::load_gp(first, 1));
+      eb::save_gp(second, eb::load_gp(first, {.threads = 1}));
       if (first.str() != second.str() || gp.predict_rows(gp.run_inputs()).mean.hasNaN())
         std::abort();
     } catch (const eb::InputError&) {

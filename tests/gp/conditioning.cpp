@@ -83,9 +83,14 @@ TEST_CASE("anchors split the covariance without changing it", "[gp]") {
   const eb::detail::Anchors anchors{eb::Matrix{{0.6, 0.8, 0.45}}};
   const eb::Matrix points{{0.5, 0.7, 0.6}};
   const auto check = [&](auto field) {
-    const auto sites = eb::detail::sites_at(field, points, 1);
-    const Eigen::Map<const eb::Vector> a(field.loadings(sites[0], 0), 3);
-    const Eigen::Map<const eb::Vector> b(field.loadings(sites[1], 0), 3);
+    const auto sites = eb::detail::sites_at(field, points);
+    eb::Vector a(3);
+    eb::Vector b(3);
+    for (eb::Index k = 0; k < 3; ++k) {
+      const eb::Vector unit = eb::Vector::Unit(3, k);
+      a[k] = field.anchored(sites[0], 0, unit.data());
+      b[k] = field.anchored(sites[1], 0, unit.data());
+    }
     CHECK_THAT(field.covariance(sites[0], sites[1], 0) + a.dot(b),
                test::WithinAbs(gp.covariance(test::vec({0.5}), test::vec({0.7}))[0], 1e-11));
     CHECK_THAT(sites[0].mean[0], test::WithinAbs(gp.predict(test::vec({0.5}))[0], 1e-13));

@@ -34,6 +34,24 @@ TEST_CASE("the likelihood's gradient equals finite differences, with a repeated 
   }
 }
 
+TEST_CASE("a large design finds a weak, curved effect that its subset cannot show", "[gp]") {
+  const eb::Vector primes = test::vec({2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31});
+  eb::Matrix x(1000, 11);
+  eb::Vector y(1000);
+  for (eb::Index i = 0; i < x.rows(); ++i) {
+    y[i] = 0.03 * std::sin(static_cast<double>(i * i));
+    for (eb::Index k = 0; k < x.cols(); ++k) {
+      x(i, k) = std::fmod(static_cast<double>(i + 1) * std::sqrt(primes[k]), 1.0);
+      y[i] += std::sin(3 * x(i, k) + static_cast<double>(k)) / static_cast<double>(1 + k);
+    }
+    y[i] += x(i, 0) * x(i, 10);
+  }
+  // NumPy gives 1720.39 at the hyperparameters that scikit-learn fits to this function. The other
+  // optimum, with a length scale of 16 for input 6, has 1675.6.
+  CHECK(eb::fit_gp<eb::SquaredExponential>(x, y, {.starts = 1}).log_marginal_likelihood()[0] >
+        1720.39);
+}
+
 TEST_CASE("the fit is a maximum of the marginal likelihood, for every kernel", "[gp]") {
   eb::Rng rng{1};
   for (const auto kind : test::all_kernels) {

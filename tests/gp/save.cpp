@@ -14,7 +14,7 @@ std::string saved(const eb::GaussianProcess& gp) {
 
 eb::GaussianProcess loaded(const std::string& text) {
   std::istringstream in(text);
-  return eb::load_gp(in, 1);
+  return eb::load_gp(in, {.threads = 1});
 }
 
 std::string random_bytes(eb::Rng& rng) {

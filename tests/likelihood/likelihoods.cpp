@@ -43,7 +43,8 @@ TEST_CASE("the projected Gaussian likelihood equals the dense one", "[likelihood
     const eb::Vector observed = rng.normals(5);
     const eb::Vector mean = rng.normals(latents);
     const eb::Vector variance = rng.normals(latents).cwiseAbs2();
-    const auto projected = eb::GaussianLikelihood::with_covariance(observed, noise).projected(map);
+    const auto projected = eb::detail::Access::projected(
+        eb::GaussianLikelihood::with_covariance(observed, noise), map);
     const eb::Vector residual = observed - map.offset - map.weights * mean;
     const eb::Matrix spread =
         eb::detail::outer_square(map.weights * variance.cwiseSqrt().asDiagonal());
@@ -132,7 +133,7 @@ TEST_CASE("a log-posterior keeps the mass that it puts where the prior has none"
   const eb::Simulator<test::Function> emulator(
       [&](const eb::Vector& u) { return test::vec({f(u[0])}); }, 1, 1);
   const auto ep = eb::sample_ep(eb::Problem{prior, emulator, eb::LogPosterior{}},
-                                {.trajectories = 300, .seed = 1, .gap = false});
+                                {.trajectories = 300, .gap = false, .seed = 1});
   test::check_mean(
       ep.draws, [](const eb::Vector& u) { return std::abs(u[0]); }, test::quadrature_mean(f, 0, 10),
       0.08);

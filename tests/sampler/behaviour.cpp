@@ -51,7 +51,8 @@ std::vector<AnySampler> every_sampler(const Problem& problem) {
 
 }  // namespace
 
-TEST_CASE("the number of threads changes no result, and the seed does", "[threads]") {
+TEST_CASE("neither threads nor another sampler run first change a result; the seed does",
+          "[threads]") {
   const eb::Matrix x = eb::latin_hypercube(test::unit_cube(3), 21);
   const eb::Matrix y = test::run(
       [](const eb::Vector& u) {
@@ -65,10 +66,22 @@ TEST_CASE("the number of threads changes no result, and the seed does", "[thread
        every_sampler(eb::Problem{test::unit_cube(3), gp,
                                  eb::GaussianLikelihood::with_sd(test::vec({1, 0.2, 1.5}), 0.1)})) {
     const eb::Matrix one = sample({.threads = 1}).draws.matrix();
+    eb::sample_ep(test::gap_problem(), {.trajectories = 2, .threads = 1});
     CHECK(test::largest(one - sample({.threads = 3}).draws.matrix()) == 0);
     CHECK(test::largest(one - sample({.threads = 8}).draws.matrix()) == 0);
     CHECK(test::largest(one - sample({.threads = 1, .seed = 2}).draws.matrix()) > 0);
   }
+  const eb::Matrix unit = eb::Matrix::Ones(1, 1);
+  const eb::Problem linear{eb::GaussianPrior{test::vec({0}), unit},
+                           eb::AffineEmulator{unit, test::vec({0}), unit},
+                           eb::GaussianLikelihood::with_sd(test::vec({1}), 1)};
+  const auto gibbs = [&](eb::Index threads) {
+    const auto evidence = [law = eb::LinearGaussian{linear}](const eb::Vector& z) {
+      return law.log_evidence(z);
+    };
+    return eb::sample_mwg(linear, evidence, {.draws = 20, .threads = threads}).draws.matrix();
+  };
+  CHECK(gibbs(1) == gibbs(8));
   CHECK(eb::grid_posteriors(test::gap_problem(), {.trajectories = 99, .threads = 1}).ep ==
         eb::grid_posteriors(test::gap_problem(), {.trajectories = 99, .threads = 8}).ep);
 }
@@ -80,6 +93,7 @@ TEST_CASE("a callback can stop any sampler and keep what is done", "[threads]") 
                                 return p.stage != "sampling" || 2 * p.done < p.total;
                               }});
     CHECK(whole.complete);
+    CHECK(whole.summary.variables.at(0).mean == eb::summarize(whole.draws).variables[0].mean);
     CHECK_FALSE(half.complete);
     CHECK(test::warns(half.warnings, "stopped early"));
     REQUIRE(half.draws.size() > 10);
@@ -122,6 +136,29 @@ TEST_CASE("a density that is NaN or infinite is rejected, counted and reported",
   }
 }
 
+TEST_CASE("a bad draw or density of the prior, or a bad Hastings term, is never accepted",
+          "[sampler]") {
+  struct Faulty {
+    static eb::Index dimension() { return 1; }
+    static eb::Vector draw(eb::Rng& rng) { return test::vec({3 * rng.uniform() - 1}); }
+    static double log_density(const eb::Vector& u) {
+      if (u[0] < 0) return -test::inf;
+      return u[0] > 1 ? test::nan : 0;
+    }
+    static double propose(const eb::Vector& /*from*/, eb::Vector& to, eb::Rng& rng) {
+      to = draw(rng);
+      return to[0] > 0.5 ? test::inf : 0;
+    }
+  };
+  const auto flat =
+      test::density_problem(test::unit_cube(1), [](const eb::Vector&) { return 0.0; });
+  const auto result = eb::sample_exact(eb::Problem{Faulty{}, flat.emulator(), flat.likelihood()},
+                                       {.seed = 1}, Faulty{});
+  CHECK(result.draws.matrix().minCoeff() >= 0);
+  CHECK(result.draws.matrix().maxCoeff() <= 0.5);
+  CHECK(test::warns(result.warnings, "NaN or infinite"));
+}
+
 TEST_CASE("a start is redrawn a bounded number of times, then refused", "[sampler]") {
   for (const auto& sample : every_sampler(test::density_problem(
            test::unit_cube(1), [](const eb::Vector&) { return test::nan; }))) {
@@ -146,6 +183,7 @@ TEST_CASE("y = 1000 t observed at 500 with sd 10 gives 0.5 with sd 0.01", "[samp
 
 TEST_CASE("samplers refuse options out of range", "[sampler]") {
   const auto problem = test::gap_problem();
+  CHECK_THROWS_WITH(eb::sample_plug_in(problem, {.rho = 5}), test::says("rho is 5"));
   CHECK_THROWS_WITH(eb::sample_eup(problem, {.chains = 0}), test::says("chains is 0"));
   CHECK_THROWS_WITH(eb::sample_eup(problem, {.warmup = -1}), test::says("warmup is -1"));
   CHECK_THROWS_WITH(eb::sample_eup(problem, {.draws = 0}), test::says("draws is 0"));

@@ -14,7 +14,7 @@ double unequal_modes(const eb::Vector& u) {
 
 TEST_CASE("separate modes get their right weights", "[ep]") {
   const auto problem = test::density_problem(test::unit_cube(2), unequal_modes);
-  test::check_mean(eb::sample_ep(problem, {.trajectories = 400, .seed = 1, .gap = false}).draws,
+  test::check_mean(eb::sample_ep(problem, {.trajectories = 400, .gap = false, .seed = 1}).draws,
                    test::upper_half, 0.7, 0.012);
   const auto chains = eb::sample_exact(problem, {.seed = 1});
   test::check_mean(chains.draws, test::upper_half, 0.7, 0.012);
@@ -33,7 +33,7 @@ TEST_CASE("SMC estimates the evidence, also where most of the prior has no densi
     return u[0] < 0.1 ? -0.5 * std::pow((u[1] - 0.5) / 0.01, 2) : -test::inf;
   });
   const auto result = eb::sample_ep(
-      problem, {.trajectories = 200, .seed = 1, .gap = false, .smc = {.particles = 256}});
+      problem, {.trajectories = 200, .gap = false, .seed = 1, .smc = {.particles = 256}});
   test::check_mean(eb::Draws(result.log_evidences.array().exp()), test::first,
                    0.001 * std::sqrt(2 * std::numbers::pi), 5e-5);
   CHECK(result.invalid_densities == 0);
@@ -86,7 +86,7 @@ TEST_CASE("the EP's MCSE matches the scatter of its estimates over seeds", "[ep]
   for (eb::Index seed = 0; seed < seeds; ++seed) {
     const auto result = eb::sample_ep(
         test::gap_problem(),
-        {.trajectories = 120, .seed = static_cast<std::uint64_t>(seed), .gap = false});
+        {.trajectories = 120, .gap = false, .seed = static_cast<std::uint64_t>(seed)});
     const auto summary = eb::summarize(result.draws).variables[0];
     means[seed] = summary.mean;
     errors[seed] = summary.mcse_mean;

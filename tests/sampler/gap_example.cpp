@@ -72,7 +72,7 @@ TEST_CASE("RKpCN finds the EP with anchors, and the EUP without", "[gap]") {
   CHECK(test::warns(forgetful.warnings, "still matters"));
 
   const auto capped =
-      eb::sample_rkpcn(test::gap_problem(), {.draws = 100, .seed = 1, .max_anchors = 1});
+      eb::sample_rkpcn(test::gap_problem(), {.max_anchors = 1, .draws = 100, .seed = 1});
   CHECK(capped.anchors == std::vector<eb::Index>{1});
   CHECK(test::warns(capped.warnings, "still matters"));
   CHECK(eb::sample_rkpcn(test::gap_problem(), {.anchors = 5, .draws = 10}).anchors ==

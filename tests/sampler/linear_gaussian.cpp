@@ -60,7 +60,7 @@ TEST_CASE("every sampler matches its closed form on a linear Gaussian problem", 
                          law.eup());
   }
   SECTION("EP") {
-    test::check_gaussian(eb::sample_ep(problem, {.seed = 1, .gap = false}).draws, law.ep());
+    test::check_gaussian(eb::sample_ep(problem, {.gap = false, .seed = 1}).draws, law.ep());
   }
   SECTION("MwMC") {
     test::check_gaussian(eb::sample_mwmc(problem, {.warmup = 300, .seed = 1}).draws, law.ep());
@@ -83,7 +83,7 @@ TEST_CASE("every sampler matches its closed form on a linear Gaussian problem", 
   SECTION("grid") {
     const auto grid = eb::grid_posteriors(
         problem,
-        {.cells = 40, .seed = 1, .lower = test::vec({-5, -5}), .upper = test::vec({6, 6})});
+        {.cells = 40, .lower = test::vec({-5, -5}), .upper = test::vec({6, 6}), .seed = 1});
     CHECK(test::largest(grid.points.transpose() * grid.eup - law.eup().mean) < 1e-6);
     CHECK(test::largest(grid.points.transpose() * grid.ep - law.ep().mean) <
           4 * std::sqrt(test::largest(law.ep().covariance) / 4000));

@@ -65,3 +65,26 @@ TEST_CASE("RKpCN survives a proposal at the current point or at a run", "[rkpcn]
   CHECK(result.invalid_densities == 0);
   test::check_mean(result.draws, test::first, 0.75, 0.01);
 }
+
+TEST_CASE("a chain's draws do not depend on the block it is in", "[rkpcn]") {
+  const eb::Matrix x = eb::latin_hypercube(test::unit_cube(2), 19);
+  const eb::Problem problem{
+      test::unit_cube(2),
+      eb::condition_gp<eb::Matern52>(x, x.cwiseAbs2(), {.length_scales = test::vec({0.3, 0.3})}),
+      eb::GaussianLikelihood::with_sd(test::vec({0.3, 0.3}), 0.3)};
+  // The wide steps so seldom land inside the prior that chains often sit out a turn.
+  for (const double step : {0.1, 3.0}) {
+    const auto draws = [&](eb::Index threads) {
+      return eb::sample_rkpcn(problem,
+                              {.anchors = 3,
+                               .chains = 47,
+                               .warmup = 0,
+                               .draws = 20,
+                               .thin = 50,
+                               .threads = threads},
+                              eb::RandomWalk::with_sd(test::vec({step, step})))
+          .draws.matrix();
+    };
+    CHECK(test::largest(draws(1) - draws(47)) == 0);
+  }
+}

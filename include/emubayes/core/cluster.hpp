@@ -53,7 +53,9 @@ inline constexpr char message_failed = '!';
 
 inline std::vector<std::string> exchange(const Cluster& cluster, const std::string& message) {
   std::vector<std::string> messages = cluster.all_gather(message);
+  require_size("what cluster.all_gather returns", std::ssize(messages), cluster.size);
   for (std::size_t rank = 0; rank < messages.size(); ++rank) {
+    require(!messages[rank].empty(), "cluster.all_gather returned nothing for rank ", rank);
     if (messages[rank].front() == message_failed) {
       throw RemoteError(text("rank ", rank, " failed: ", messages[rank].substr(1)));
     }

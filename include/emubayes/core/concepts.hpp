@@ -104,6 +104,16 @@ concept PlugInLikelihood = Likelihood<T> && requires(const T likelihood, const V
   { likelihood.log_plug_in(v, v, v) } -> std::convertible_to<double>;
 };
 
+/// Of an emulated log-posterior, which already holds the prior. with_prior returns a copy that
+/// takes that prior out again. uses_support_only says whether the prior then gives only the
+/// support.
+template <class T, class P>
+concept LogPosteriorLikelihood =
+    Likelihood<T> && Prior<P> && requires(const T likelihood, const P prior) {
+      { likelihood.with_prior(prior) } -> std::same_as<T>;
+      { likelihood.uses_support_only() } -> std::convertible_to<bool>;
+    };
+
 /// propose fills `to`, and returns the Hastings term log q(from | to) - log q(to | from).
 template <class T>
 concept Proposal =

@@ -25,6 +25,7 @@ inline Eigenpairs checked_eigenpairs(std::string_view name, const Matrix& a, Ind
   Eigenpairs pairs = eigenpairs(a);
   const double least = pairs.values[size - 1];
   require(least >= -1e-8 * pairs.values[0], name, " is indefinite: it has the eigenvalue ", least);
+  require_variances(name, a.diagonal());
   pairs.values = pairs.values.cwiseMax(0.0);
   return pairs;
 }

@@ -106,6 +106,12 @@ inline void require_positive(std::string_view name, const Vector& values) {
   }
 }
 
+/// A NaN passes: samplers count it as an invalid density.
+inline void require_variances(std::string_view name, const Vector& values) {
+  for (const double value : values)
+    require(!(value < 0), name, " has ", value, "; no variance may be below 0");
+}
+
 inline void require_point(const Vector& u, Index dimension) {
   require_size("the point", u.size(), dimension);
   require_finite("the point", u);

@@ -4,15 +4,22 @@
 #include <type_traits>
 #include <utility>
 
+#include "emubayes/core/access.hpp"
 #include "emubayes/core/concepts.hpp"
 #include "emubayes/core/error.hpp"
+#include "emubayes/core/memory.hpp"
 #include "emubayes/core/types.hpp"
 
 // Every emulator is treated as independent latent functions and a linear map to its outputs. For
 // one that does not say otherwise, the map is the identity.
 namespace emubayes::detail {
 
+/// The base of an emulator whose value at one point fixes its whole trajectory.
+struct FixedByOneValue {};
+
 inline OutputMap identity_map(Index outputs) {
+  require_memory(3 * static_cast<double>(outputs) * static_cast<double>(outputs),
+                 text("a problem with ", outputs, " outputs"));
   return {Vector::Zero(outputs), Matrix::Identity(outputs, outputs),
           Matrix::Zero(outputs, outputs)};
 }
@@ -31,6 +38,7 @@ inline void require_map(const OutputMap& map, Index outputs, Index latents) {
   require_finite("the output map's offset", map.offset);
   require_finite("the output map's weights", map.weights);
   require_finite("the output map's noise covariance", map.noise_covariance);
+  require_variances("the output map's noise covariance", map.noise_covariance.diagonal());
 }
 
 template <Emulator E>
@@ -121,8 +129,8 @@ class MappedLikelihood {
 /// A likelihood that can do so absorbs the map and its noise once, here.
 template <Likelihood L>
 auto latent_likelihood(const std::shared_ptr<const L>& likelihood, const OutputMap& map) {
-  if constexpr (requires { likelihood->projected(map); }) {
-    return likelihood->projected(map);
+  if constexpr (Projectable<L>) {
+    return Access::projected(*likelihood, map);
   } else {
     return MappedLikelihood<L>(likelihood, map);
   }

@@ -107,7 +107,11 @@ inline void require_symmetric(std::string_view name, const Matrix& a, Index size
 inline Matrix checked_cholesky(std::string_view name, const Matrix& a, Index size) {
   require_symmetric(name, a, size);
   auto factor = cholesky(a);
-  require(factor.has_value(), name, " is not positive definite: it is indefinite or singular");
+  // Rounding can leave a singular matrix a tiny positive pivot.
+  bool definite = factor.has_value();
+  for (Index i = 0; i < size && definite; ++i)
+    definite = (*factor)(i, i) > 1e-7 * std::sqrt(a(i, i));
+  require(definite, name, " is not positive definite: it is indefinite or singular");
   return *factor;
 }
 

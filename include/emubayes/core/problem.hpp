@@ -4,6 +4,7 @@
 #include <type_traits>
 #include <utility>
 
+#include "emubayes/core/access.hpp"
 #include "emubayes/core/concepts.hpp"
 #include "emubayes/core/error.hpp"
 #include "emubayes/core/latent.hpp"
@@ -51,10 +52,9 @@ class Problem {
   /// About the emulator and how it suits the prior and the data. Every result repeats them.
   [[nodiscard]] const Warnings& warnings() const { return warnings_; }
 
-  /// For the library's samplers.
-  friend const auto& model_of(const Problem& problem) { return problem.model_; }
-
  private:
+  friend struct detail::Access;
+
   using SamplingPrior = std::remove_cvref_t<decltype(*detail::sampling_prior(
       std::shared_ptr<const P>{}, std::declval<L>()))>;
   using Model = detail::Model<SamplingPrior, detail::LatentOf<E>,
@@ -67,8 +67,9 @@ class Problem {
     detail::require_at_least("the emulator's output dimension", outputs, 1);
     detail::require(static_cast<Index>(prior_->dimension()) == inputs, "the prior has dimension ",
                     prior_->dimension(), " but the emulator has ", inputs, " inputs");
-    if constexpr (requires { likelihood_->require_outputs(outputs); }) {
-      likelihood_->require_outputs(outputs);
+    detail::require_shapes(*prior_, *emulator_);
+    if constexpr (requires { detail::Access::require_outputs(*likelihood_, outputs); }) {
+      detail::Access::require_outputs(*likelihood_, outputs);
     }
     if constexpr (requires { names_ = emulator_->names(); }) {
       if (names_.inputs.empty()) names_.inputs = emulator_->names().inputs;

@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "emubayes/core/access.hpp"
 #include "emubayes/core/concepts.hpp"
 #include "emubayes/core/error.hpp"
+#include "emubayes/core/linear_algebra.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
 
@@ -16,6 +18,29 @@ concept KnowsItsRuns = requires(const E emulator) {
   { emulator.run_inputs() } -> std::convertible_to<Matrix>;
   { emulator.run_outputs() } -> std::convertible_to<Matrix>;
 };
+
+/// Checks the optional members of a user's types.
+template <Prior P, Emulator E>
+void require_shapes([[maybe_unused]] const P& prior, [[maybe_unused]] const E& emulator) {
+  [[maybe_unused]] const auto inputs = static_cast<Index>(prior.dimension());
+  if constexpr (BoxedPrior<P>) {
+    require_size("the prior's lower()", Vector(prior.lower()).size(), inputs);
+    require_size("the prior's upper()", Vector(prior.upper()).size(), inputs);
+  }
+  if constexpr (requires { Gaussian{prior.mean(), prior.covariance()}; }) {
+    require_size("the prior's mean()", Vector(prior.mean()).size(), inputs);
+    require_symmetric("the prior's covariance()", prior.covariance(), inputs);
+  }
+  if constexpr (KnowsItsRuns<E>) {
+    const Matrix& run_inputs = emulator.run_inputs();
+    const Matrix& run_outputs = emulator.run_outputs();
+    require_at_least("the emulator's number of runs", run_inputs.rows(), 1);
+    require_size("a row of run_inputs()", run_inputs.cols(), inputs);
+    require_size("a column of run_outputs()", run_outputs.rows(), run_inputs.rows());
+    require_size("a row of run_outputs()", run_outputs.cols(),
+                 static_cast<Index>(emulator.output_dimension()));
+  }
+}
 
 /// Draws from the prior in columns, checked.
 template <Prior P>
@@ -92,10 +117,10 @@ Warnings problem_warnings(const P& prior, const E& emulator, const L& likelihood
     const Matrix& outputs = emulator.run_outputs();
     Rng rng = stream(0, Purpose::prior);
     append(warnings, extrapolation_warnings(prior_columns(prior, 1000, rng), inputs, names));
-    if constexpr (requires { likelihood.reach_warnings(outputs, names); }) {
-      append(warnings, likelihood.reach_warnings(outputs, names));
+    if constexpr (requires { Access::reach_warnings(likelihood, outputs, names); }) {
+      append(warnings, Access::reach_warnings(likelihood, outputs, names));
     }
-    if constexpr (!requires { likelihood.projected(map); }) {
+    if constexpr (!Projectable<L>) {
       append(warnings, ignored_noise_warnings(likelihood, inputs, outputs, map, names));
     }
   }

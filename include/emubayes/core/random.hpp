@@ -1,17 +1,16 @@
 #pragma once
 
 #include <array>
-#include <bit>
-#include <boost/random/exponential_distribution.hpp>
-#include <boost/random/normal_distribution.hpp>
 #include <cstdint>
 #include <limits>
 #include <numeric>
+#include <span>
 #include <utility>
 #include <vector>
 
 #include "emubayes/core/error.hpp"
 #include "emubayes/core/types.hpp"
+#include "emubayes/core/variates.hpp"
 
 namespace emubayes {
 
@@ -25,33 +24,21 @@ class Rng {
   explicit Rng(std::uint64_t seed, std::uint64_t stream = 0, std::uint64_t substream = 0) {
     std::uint64_t key = scramble(scramble(scramble(seed) ^ stream) ^ substream);
     for (auto& word : state_) word = key = scramble(key);
+    variates_ = detail::Variates([&] { return key = scramble(key); });
   }
 
   static constexpr result_type min() { return 0; }
   static constexpr result_type max() { return std::numeric_limits<result_type>::max(); }
 
-  result_type operator()() {
-    auto& [a, b, c, d] = state_;
-    const result_type result = std::rotl(a + d, 23) + a;
-    const result_type shifted = b << 17U;
-    c ^= a;
-    d ^= b;
-    b ^= c;
-    a ^= d;
-    c ^= shifted;
-    d = std::rotl(d, 45);
-    return result;
-  }
+  result_type operator()() { return detail::xoshiro(state_[0], state_[1], state_[2], state_[3]); }
 
   /// Uniform on the open interval (0, 1).
   double uniform() {
     return (static_cast<double>(static_cast<std::int64_t>((*this)() >> 12U)) + 0.5) * 0x1p-52;
   }
 
-  [[gnu::flatten]] double normal() { return boost::random::normal_distribution<double>{}(*this); }
-  [[gnu::flatten]] double exponential() {
-    return boost::random::exponential_distribution<double>{}(*this);
-  }
+  double normal() { return variates_.normal(); }
+  double exponential() { return variates_.exponential(); }
 
   /// Uniform on 0, ..., count - 1.
   Index below(Index count) {
@@ -63,8 +50,12 @@ class Rng {
   Vector normals(Index count) {
     detail::require_at_least("count", count, 0);
     Vector values(count);
-    for (double& value : values) value = normal();
+    fill_normal({values.data(), detail::to_size(count)});
     return values;
+  }
+
+  void fill_normal(std::span<double> values) {
+    variates_.fill_normal(values.data(), values.size());
   }
 
  private:
@@ -76,6 +67,7 @@ class Rng {
     return x ^ (x >> 31U);
   }
 
+  detail::Variates variates_;
   std::array<std::uint64_t, 4> state_{};
 };
 
@@ -89,9 +81,9 @@ enum class Purpose : std::uint64_t {
   chain,
   trajectory,
   inner,
-  grid = inner + 2,
+  grid,
   holdout,
-  prior = holdout + 2
+  prior
 };
 
 inline Rng stream(std::uint64_t seed, Purpose purpose, Index index = 0) {

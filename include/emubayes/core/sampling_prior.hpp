@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cmath>
-#include <concepts>
 #include <memory>
 #include <utility>
 
@@ -10,13 +9,6 @@
 #include "emubayes/core/types.hpp"
 
 namespace emubayes::detail {
-
-/// A likelihood of an emulated log-posterior. It may take nothing from the prior but its support.
-template <class L, class P>
-concept BindsPrior = requires(const L likelihood, const P prior) {
-  { likelihood.with_prior(prior) } -> std::same_as<L>;
-  { likelihood.uses_support_only() } -> std::convertible_to<bool>;
-};
 
 /// The prior, or a flat density on its support. Any split of a log-posterior f into a prior and a
 /// likelihood gives the same posterior, but SMC starts from the prior, and would never reach the
@@ -58,7 +50,7 @@ class SupportPrior {
 /// The prior that samplers use.
 template <Prior P, Likelihood L>
 auto sampling_prior(const std::shared_ptr<const P>& prior, [[maybe_unused]] const L& likelihood) {
-  if constexpr (BoxedPrior<P> && BindsPrior<L, P>) {
+  if constexpr (BoxedPrior<P> && LogPosteriorLikelihood<L, P>) {
     return std::make_shared<const SupportPrior<P>>(prior, likelihood.uses_support_only());
   } else {
     return prior;
@@ -68,7 +60,7 @@ auto sampling_prior(const std::shared_ptr<const P>& prior, [[maybe_unused]] cons
 template <Likelihood L, Prior P>
 std::shared_ptr<const L> bind_prior(const std::shared_ptr<const L>& likelihood,
                                     [[maybe_unused]] const P& prior) {
-  if constexpr (BindsPrior<L, P>) {
+  if constexpr (LogPosteriorLikelihood<L, P>) {
     return std::make_shared<const L>(likelihood->with_prior(prior));
   } else {
     return likelihood;

@@ -21,6 +21,12 @@
     "emubayes cannot be built with -ffast-math or -Ofast: it relies on infinities, NaN checks and exact rounding"
 #endif
 
+// Clang has no macro for the parts of -ffast-math, but it refuses this pragma under them.
+#if defined(__clang__) && defined(__x86_64__)
+#pragma float_control(except, on, push)  // emubayes cannot be built with -ffast-math or its parts
+#pragma float_control(pop)
+#endif
+
 namespace emubayes {
 
 using Index = Eigen::Index;

@@ -7,10 +7,10 @@
 
 #include "emubayes/core/concepts.hpp"
 #include "emubayes/core/draws.hpp"
-#include "emubayes/core/field.hpp"
 #include "emubayes/core/parallel.hpp"
 #include "emubayes/core/problem.hpp"
 #include "emubayes/core/random.hpp"
+#include "emubayes/core/sites.hpp"
 #include "emubayes/core/special.hpp"
 #include "emubayes/core/types.hpp"
 
@@ -81,18 +81,20 @@ template <Prior P, Emulator E, Likelihood L>
   requires ConditionalEmulator<detail::LatentOf<E>>
 Suggestions suggest_runs(const Problem<P, E, L>& problem, const Draws& posterior, Index count,
                          const SuggestOptions& options = {}) {
-  const auto& model = model_of(problem);
+  const auto& model = detail::Access::model(problem);
   detail::require_at_least("count", count, 1);
   detail::require_at_least("the number of draws", posterior.size(), 1);
   detail::require_size("a draw", posterior.dimension(), model.dimension());
   detail::require_at_least("posterior_points", options.posterior_points, 1);
   detail::require_at_least("prior_points", options.prior_points, 0);
   const Index targets = std::min(options.posterior_points, posterior.size());
-  const Index size = targets + std::max(options.prior_points, count);
+  const Index others = std::max(options.prior_points, count);
   detail::require_memory(
-      detail::square(static_cast<double>(size)) * static_cast<double>(model.outputs() + 2),
+      detail::square(static_cast<double>(targets) + static_cast<double>(others)) *
+          static_cast<double>(model.outputs() + 2),
       "the candidates");
 
+  const Index size = targets + others;
   Rng rng = detail::stream(options.seed, detail::Purpose::design);
   Matrix candidates(model.dimension(), size);
   for (Index i = 0; i < targets; ++i)
@@ -100,7 +102,7 @@ Suggestions suggest_runs(const Problem<P, E, L>& problem, const Draws& posterior
   candidates.rightCols(size - targets) =
       detail::prior_columns(problem.prior(), size - targets, rng);
   auto field = detail::make_field(*model.emulator);
-  const std::vector<detail::Site> sites = detail::sites_at(field, candidates, model.outputs());
+  const std::vector<detail::Site> sites = detail::sites_at(field, candidates);
 
   std::vector<detail::CandidateCovariance> outputs(detail::to_size(model.outputs()));
   detail::Monitor monitor;

@@ -22,6 +22,7 @@ Matrix through_quantiles(const P& prior, const Matrix& cube) {
     require_size("the prior's quantile", u.size(), cube.rows());
     runs.row(i) = u;
   }
+  require_finite("the design, from the prior's quantiles,", runs);
   return runs;
 }
 

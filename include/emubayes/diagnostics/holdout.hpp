@@ -108,7 +108,9 @@ inline HoldoutResult score_intervals(const std::vector<Intervals>& by_run, const
     score.width = (score.upper - score.lower).colwise().mean();
     score.overall_coverage = held.mean();
     score.overall_error =
-        std::sqrt(sample_variance(held.rowwise().mean()) / static_cast<double>(truth.rows()));
+        truth.rows() < 2
+            ? not_a_number
+            : std::sqrt(sample_variance(held.rowwise().mean()) / static_cast<double>(truth.rows()));
     result.methods.push_back(std::move(score));
   }
   return result;

@@ -9,6 +9,7 @@
 #include "emubayes/core/eigenpairs.hpp"
 #include "emubayes/core/error.hpp"
 #include "emubayes/core/linear_algebra.hpp"
+#include "emubayes/core/memory.hpp"
 #include "emubayes/core/special.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/diagnostics/sample.hpp"
@@ -30,9 +31,9 @@ struct SinkhornOptions {
 
 /// With P the plan and M the squared distances.
 struct SinkhornResult {
-  double distance = 0;          ///< The root of the transport cost; it tends to W2 with epsilon.
-  double transport_cost = 0;    ///< <P, M>
-  double regularised_cost = 0;  ///< <P, M> + epsilon KL(P | the independent plan)
+  double distance = 0;        ///< The root of the transport cost; it tends to W2 with epsilon.
+  double transport_cost = 0;  ///< <P, M>
+  double entropic_cost = 0;   ///< <P, M> + epsilon KL(P | the independent plan)
   double epsilon = 0;
   Index iterations = 0;
   bool converged = false;
@@ -108,7 +109,7 @@ inline SinkhornResult entropic_transport(Matrix x, Matrix y, double epsilon,
 
   const Sinkhorn::Costs costs = solver.finish();
   result.transport_cost = shift + std::max(costs.transport, 0.0);
-  result.regularised_cost = std::max(shift + costs.regularised, result.transport_cost);
+  result.entropic_cost = std::max(shift + costs.regularised, result.transport_cost);
   result.distance = std::sqrt(result.transport_cost);
   result.converged = costs.error <= options.tolerance;
   if (!result.converged) {
@@ -145,6 +146,8 @@ inline SinkhornResult entropic_transport(Matrix x, Matrix y, double epsilon,
   if (options.epsilon) detail::require_positive("epsilon", *options.epsilon);
   detail::require_positive("tolerance", options.tolerance);
   detail::require_at_least("max_iterations", options.max_iterations, 1);
+  detail::require_memory(static_cast<double>(draws.rows()) * static_cast<double>(baseline.rows()),
+                         "the distances between the samples");
   Matrix x = options.whiten ? whiten(draws, baseline) : draws;
   Matrix y = options.whiten ? whiten(baseline, baseline) : baseline;
   detail::require_finite("draws, once whitened,", x);

@@ -5,6 +5,7 @@
 
 #include "emubayes/core/eigenpairs.hpp"
 #include "emubayes/core/error.hpp"
+#include "emubayes/core/latent.hpp"
 #include "emubayes/core/linear_algebra.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
@@ -23,9 +24,8 @@ struct AffineTrajectory {
 };
 
 /// matrix u + shift + scales z, for standard normal z.
-class Affine {
+class Affine : public FixedByOneValue {
  public:
-  static constexpr bool one_value_fixes_trajectory = true;
   Affine(Matrix matrix, Vector shift, Matrix scales)
       : mean_{std::make_shared<const Matrix>(std::move(matrix)), std::move(shift)},
         scales_(std::move(scales)),

@@ -21,7 +21,7 @@ inline Basis principal_basis(const Matrix& outputs, Index most, double variance_
   Vector sd = zero;
   Vector inverse_sd = zero;
   for (Index j = 0; j < count; ++j) {
-    if (varies(outputs.col(j))) {
+    if (output_varies(outputs.col(j))) {
       sd[j] = std::sqrt(sample_variance(outputs.col(j)));
       inverse_sd[j] = 1 / sd[j];
     } else {

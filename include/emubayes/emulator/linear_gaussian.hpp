@@ -32,9 +32,7 @@ class LinearGaussian {
   /// The plug-in's mean, and its covariance plus H Q H' for the gain H.
   [[nodiscard]] Gaussian ep() const {
     Gaussian result = plug_in();
-    const Matrix transposed = transposed_gain(noise());
-    result.covariance +=
-        symmetric(detail::cross_product(transposed, detail::product(error_, transposed)));
+    result.covariance += sandwich(transposed_gain(noise()), error_);
     return result;
   }
 
@@ -45,6 +43,12 @@ class LinearGaussian {
 
  private:
   static Matrix symmetric(const Matrix& a) { return 0.5 * (a + a.transpose()); }
+
+  /// a' b a
+  static Matrix sandwich(const Matrix& a, const Matrix& b) {
+    return symmetric(detail::cross_product(a, detail::product(b, a)));
+  }
+
   [[nodiscard]] const Matrix& noise() const { return problem_.likelihood().noise_covariance(); }
 
   [[nodiscard]] Matrix observed_rows(const Matrix& by_output) const {
@@ -58,10 +62,14 @@ class LinearGaussian {
     return detail::cross_product(inverse, detail::product(inverse, cross_));
   }
 
+  /// Joseph's form, (I - H G) C (I - H G)' + H noise H', does not cancel under a vague prior.
   [[nodiscard]] Gaussian update(const Vector& residual, const Matrix& noise) const {
     const Matrix transposed = transposed_gain(noise);
+    const Matrix& prior = problem_.prior().covariance();
+    const Matrix left =
+        Matrix::Identity(prior.rows(), prior.rows()) - detail::cross_product(matrix_, transposed);
     return {problem_.prior().mean() + detail::cross_product(transposed, residual),
-            symmetric(problem_.prior().covariance() - detail::cross_product(transposed, cross_))};
+            sandwich(left, prior) + sandwich(transposed, noise)};
   }
 
   Problem<GaussianPrior, AffineEmulator, GaussianLikelihood> problem_;

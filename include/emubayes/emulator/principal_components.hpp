@@ -1,18 +1,16 @@
 #pragma once
 
-#include <algorithm>
-#include <cstddef>
-#include <cstdint>
 #include <optional>
 #include <utility>
 #include <vector>
 
 #include "emubayes/core/error.hpp"
 #include "emubayes/core/linear_algebra.hpp"
-#include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/emulator/basis.hpp"
+#include "emubayes/emulator/folds.hpp"
 #include "emubayes/gp/fit.hpp"
+#include "emubayes/gp/validation.hpp"
 
 namespace emubayes {
 
@@ -24,89 +22,56 @@ struct ComponentOptions {
   Index max_components = 20;
   /// Hyperparameters and components fitted to few runs flatter those runs. For 10 to 400 runs,
   /// this fits them again in five folds, and widens the emulator's error to what the held-out runs
-  /// show. Unless `components` is set, it also treats unpredictable components as noise.
+  /// show. Unless `components` is set, it also treats unpredictable components and outputs as
+  /// noise.
   bool cross_validate = true;
 };
 
 namespace detail {
 
-/// Means over the held-out runs.
-struct FoldErrors {
-  Vector squared;       ///< Per component.
-  Vector standardised;  ///< Per component: the squared error over its predicted variance.
-};
-
-struct Fold {
-  std::vector<Index> kept, held;
-};
-
-inline std::vector<Fold> five_folds(Index runs, std::uint64_t seed) {
-  Rng rng = stream(seed, Purpose::holdout);
-  const std::vector<Index> order = permutation(runs, rng);
-  std::vector<Fold> folds(5);
-  for (std::size_t k = 0; k < folds.size(); ++k) {
-    for (std::size_t i = 0; i < order.size(); ++i) {
-      (i % folds.size() == k ? folds[k].held : folds[k].kept).push_back(order[i]);
-    }
+/// The components are those of `shaping`, in which some outputs may have been made constant.
+inline GaussianProcess fit_components(const Matrix& inputs, const Matrix& outputs,
+                                      const Matrix& shaping, const FitOptions& options,
+                                      const ComponentOptions& components) {
+  Basis basis = principal_basis(shaping, components.components.value_or(components.max_components),
+                                components.components ? 1 : components.variance_kept);
+  Vector growth = Vector::Ones(basis.weights.cols());
+  if (components.cross_validate && inputs.rows() >= 10 && inputs.rows() <= 400) {
+    growth = cross_validate(basis, inputs, shaping, options, !components.components);
   }
-  return folds;
+  Recipe recipe = fit_recipe(inputs, outputs, std::move(basis), options);
+  for (Index j = 0; j < growth.size(); ++j) {
+    recipe.hyperparameters[to_size(j)].variance *= growth[j];
+    recipe.hyperparameters[to_size(j)].nugget *= growth[j];
+  }
+  return GaussianProcess(std::move(recipe), options.threads);
 }
 
-inline FoldErrors fold_errors(const Matrix& inputs, const Matrix& scores, FitOptions options) {
-  options.starts = std::min<Index>(options.starts, 2);
+/// An output that is only noise would be mixed into the components of the others, and spoil their
+/// predictions too. This gives the outputs with each such one replaced by its mean, unless there
+/// is none or no other. Only outputs that `gp` predicts poorly are tried, each with a GP of its
+/// own.
+inline std::optional<Matrix> without_noise(const GaussianProcess& gp, FitOptions options) {
+  const Vector q2 = leave_one_out(gp).q2;
+  std::vector<Index> poor;
+  for (Index j = 0; j < q2.size(); ++j) {
+    if (q2[j] < 0.5) poor.push_back(j);
+  }
+  if (poor.empty() || q2.size() == 1) return std::nullopt;
+  Matrix outputs = gp.run_outputs();
   options.names.outputs.clear();
-  if (options.progress) {
-    options.progress = [report = options.progress](Progress progress) {
-      progress.stage = "cross-validating";
-      return report(progress);
-    };
+  const Vector alone =
+      leave_one_out(
+          fit_gp(gp.run_inputs(), select_rows(outputs.transpose(), poor).transpose(), options))
+          .q2;
+  for (Index i = 0; i < alone.size(); ++i) {
+    auto column = outputs.col(poor[to_size(i)]);
+    if (alone[i] < 0.3) column.setConstant(column.mean());
   }
-  FoldErrors sums{Vector::Zero(scores.cols()), Vector::Zero(scores.cols())};
-  Index tested = 0;
-  for (const auto& [kept, held] : five_folds(inputs.rows(), options.seed)) {
-    const Matrix training = select_rows(inputs, kept);
-    bool usable = options.trend == Trend::constant || training.rows() >= training.cols() + 2;
-    for (Index k = 0; k < training.cols(); ++k) usable = usable && varies(training.col(k));
-    if (!usable) continue;
-    const Predictions predicted = fit_gp(training, select_rows(scores, kept), options)
-                                      .predict_rows(select_rows(inputs, held));
-    const Matrix squares = (predicted.mean - select_rows(scores, held)).cwiseAbs2();
-    sums.squared += squares.colwise().sum();
-    sums.standardised +=
-        squares.cwiseQuotient(predicted.noisy_variance.cwiseMax(1e-300)).colwise().sum();
-    tested += std::ssize(held);
+  for (Index j = 0; j < outputs.cols() && alone.minCoeff() < 0.3; ++j) {
+    if (output_varies(outputs.col(j))) return outputs;
   }
-  const auto count = static_cast<double>(std::max<Index>(tested, 1));
-  return {sums.squared / count, sums.standardised / count};
-}
-
-/// Per output, the mean square of what that many components, found without a run, miss of it.
-inline Vector missed_variance(const Matrix& outputs, Index components, std::uint64_t seed) {
-  Vector sum = Vector::Zero(outputs.cols());
-  for (const auto& [kept, held] : five_folds(outputs.rows(), seed)) {
-    const Basis basis = principal_basis(select_rows(outputs, kept), components, 1);
-    sum += basis.dropped(select_rows(outputs, held)).rowwise().squaredNorm();
-  }
-  return sum / static_cast<double>(outputs.rows());
-}
-
-/// Corrects the basis, and returns the factor by which each component's variances must grow.
-inline Vector cross_validate(Basis& basis, const Matrix& inputs, const Matrix& outputs,
-                             const FitOptions& options, bool may_drop) {
-  const Matrix scores = basis.scores(outputs);
-  const FoldErrors errors = fold_errors(inputs, scores, options);
-  std::vector<Index> kept{0};
-  for (Index j = 1; j < scores.cols(); ++j) {
-    if (!may_drop || errors.squared[j] < 0.9 * sample_variance(scores.col(j))) kept.push_back(j);
-  }
-  basis.weights = select_rows(basis.weights.transpose(), kept).transpose();
-  basis.projection = select_rows(basis.projection, kept);
-  const Vector seen =
-      basis.dropped(outputs).rowwise().squaredNorm() / static_cast<double>(outputs.rows() - 1);
-  basis.extra_variance =
-      (missed_variance(outputs, std::ssize(kept), options.seed) - seen).cwiseMax(0.0);
-  // One wild run among few must not make the emulator useless.
-  return select_rows(errors.standardised, kept).cwiseMax(1.0).cwiseMin(16.0);
+  return std::nullopt;
 }
 
 }  // namespace detail
@@ -125,19 +90,10 @@ inline GaussianProcess fit_principal_components(const Matrix& inputs, const Matr
       options.nugget.value_or(0) == 0, "nugget is ", options.nugget.value_or(0),
       "; components do not have the outputs' units, so it must be 0 or left to be fitted");
   detail::require_room(inputs.rows(), outputs.cols(), 1, options.threads);
-  detail::Basis basis =
-      detail::principal_basis(outputs, components.components.value_or(components.max_components),
-                              components.components ? 1 : components.variance_kept);
-  Vector growth = Vector::Ones(basis.weights.cols());
-  if (components.cross_validate && inputs.rows() >= 10 && inputs.rows() <= 400) {
-    growth = detail::cross_validate(basis, inputs, outputs, options, !components.components);
-  }
-  detail::Recipe recipe = detail::fit_recipe(inputs, outputs, std::move(basis), options);
-  for (Index j = 0; j < growth.size(); ++j) {
-    recipe.hyperparameters[detail::to_size(j)].variance *= growth[j];
-    recipe.hyperparameters[detail::to_size(j)].nugget *= growth[j];
-  }
-  return GaussianProcess(std::move(recipe), options.threads);
+  GaussianProcess gp = detail::fit_components(inputs, outputs, outputs, options, components);
+  if (components.components || !components.cross_validate || inputs.rows() < 10) return gp;
+  const std::optional<Matrix> shaping = detail::without_noise(gp, options);
+  return shaping ? detail::fit_components(inputs, outputs, *shaping, options, components) : gp;
 }
 
 }  // namespace emubayes

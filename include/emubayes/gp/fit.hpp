@@ -29,12 +29,12 @@ class OutputSearch {
         level_(y.mean()),
         sd_(std::sqrt(sample_variance(y))),
         y_((y.array() - level_) / sd_),
-        nugget_(options.nugget_range),
+        nugget_(options.relative_nugget),
         lower_(dimension_ + 1),
         upper_(dimension_ + 1) {
     if (options.nugget) nugget_.lower = nugget_.upper = *options.nugget / square(sd_);
-    const double most = nugget_.upper > 0 ? nugget_.upper / options.variance_range.lower : 1;
-    const double least = nugget_.lower > 0 ? nugget_.lower / options.variance_range.upper
+    const double most = nugget_.upper > 0 ? nugget_.upper / options.relative_variance.lower : 1;
+    const double least = nugget_.lower > 0 ? nugget_.lower / options.relative_variance.upper
                                            : std::min(most, 0.01 * least_jitter);
     lower_ << space.shortest.array().log(), std::log(least);
     upper_ << space.longest.array().log(), std::log(most);
@@ -63,6 +63,7 @@ class OutputSearch {
           std::max(best.point[dimension_], std::log(std::min(1e-7, nugget_.upper)));
       objective = on(permutation(y_.size(), rng));
       best = minimise(objective, best.point, lower_, upper_, monitor);
+      try_shorter_scales(objective, best, monitor);
     }
     if (monitor.stopped()) return {};
     require(std::isfinite(objective.value(best.point)),
@@ -76,8 +77,20 @@ class OutputSearch {
             select_rows(space_.points.transpose(), rows).transpose(),
             select_rows(space_.trend, rows),
             select_rows(y_, rows),
-            options_.variance_range,
+            options_.relative_variance,
             nugget_};
+  }
+
+  /// An input whose effect is weak but curved has two optima: a long length scale, which fits its
+  /// slope alone, and a better one, several times shorter, which only many runs can show.
+  void try_shorter_scales(MarginalLikelihood& objective, Minimum& best, Monitor& monitor) const {
+    for (Index k = 0; k < dimension_ && monitor.advance(0); ++k) {
+      Vector trial = best.point;
+      trial[k] = std::max(lower_[k], std::min(trial[k], std::log(20.0)) - std::log(4.0));
+      if (best.point[k] > std::max(lower_[k], 0.0) && objective.value(trial) < best.value) {
+        best = minimise(objective, trial, lower_, upper_, monitor);
+      }
+    }
   }
 
   /// Distances in the unit cube grow as the root of the dimension, so the starts do too.
@@ -135,7 +148,7 @@ inline Recipe fit_recipe(const Matrix& inputs, const Matrix& outputs, std::optio
   parallel_for(targets.cols(), options.threads, monitor, [&](Index j) {
     const Vector y = targets.col(j);
     recipe.hyperparameters[to_size(j)] =
-        varies(y)
+        output_varies(y)
             ? OutputSearch(space, y, options).run(monitor)
             : Hyperparameters{
                   y[0], 0, options.length_scales.size() > 0 ? options.length_scales : space.range,

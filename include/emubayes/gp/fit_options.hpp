@@ -27,12 +27,13 @@ struct FitOptions {
   Vector min_length_scales{};
   /// By default, 100 times an input's range.
   Vector max_length_scales{};
-  Range variance_range{1e-4, 1e4};  ///< Of the kernel, in multiples of an output's sample variance.
-  Range nugget_range{0, 2};         ///< Of a fitted nugget, likewise.
-  Index starts = 5;                 ///< Of the search, for each output.
-  std::uint64_t seed = 0;
-  Index threads = 0;  ///< 0 is one per core.
+  /// Of the kernel, in multiples of an output's sample variance.
+  Range relative_variance{1e-4, 1e4};
+  Range relative_nugget{0, 2};  ///< Of a fitted nugget, likewise.
+  Index starts = 5;             ///< Of the search, for each output.
   Names names{};
+  std::uint64_t seed = 0;
+  Index threads = 0;            ///< 0 is one per core.
   ProgressCallback progress{};  ///< Stopping throws Stopped: half a fit is of no use.
 };
 

@@ -4,10 +4,11 @@
 #include <utility>
 #include <vector>
 
+#include "emubayes/core/access.hpp"
 #include "emubayes/core/error.hpp"
-#include "emubayes/core/field.hpp"
 #include "emubayes/core/linear_algebra.hpp"
 #include "emubayes/core/random.hpp"
+#include "emubayes/core/sites.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/gp/hyperparameters.hpp"
 #include "emubayes/gp/kernel.hpp"
@@ -116,19 +117,6 @@ class GaussianProcess {
     return to_outputs(mean, variance);
   }
 
-  /// Each run from all the others, in closed form. The hyperparameters and any principal
-  /// components still come from all runs.
-  [[nodiscard]] Predictions predict_left_out() const {
-    Matrix mean(latent_dimension(), run_inputs().rows());
-    Matrix variance(latent_dimension(), run_inputs().rows());
-    for (Index j = 0; j < latent_dimension(); ++j) {
-      const detail::LatentGp& gp = (*latent_.list())[detail::to_size(j)];
-      mean.row(j) = gp.held_out().mean;
-      variance.row(j) = (gp.held_out().variance.array() - gp.hyperparameters().nugget).max(0.0);
-    }
-    return to_outputs(mean, variance);
-  }
-
   [[nodiscard]] GpTrajectory draw_trajectory(Rng& rng) const {
     return {latent_.draw_trajectory(rng), map_};
   }
@@ -157,10 +145,22 @@ class GaussianProcess {
     return edited([&](detail::Recipe& recipe) { recipe.notes = notes; });
   }
 
-  /// For saving.
-  friend const detail::Recipe& recipe_of(const GaussianProcess& gp) { return *gp.recipe_; }
-
  private:
+  friend struct detail::Access;
+
+  /// Each run from all the others, in closed form. The hyperparameters and any principal
+  /// components still come from all runs.
+  [[nodiscard]] Predictions predict_left_out() const {
+    Matrix mean(latent_dimension(), run_inputs().rows());
+    Matrix variance(latent_dimension(), run_inputs().rows());
+    for (Index j = 0; j < latent_dimension(); ++j) {
+      const detail::LatentGp& gp = (*latent_.list())[detail::to_size(j)];
+      mean.row(j) = gp.held_out().mean;
+      variance.row(j) = (gp.held_out().variance.array() - gp.hyperparameters().nugget).max(0.0);
+    }
+    return to_outputs(mean, variance);
+  }
+
   template <class Edit>
   [[nodiscard]] GaussianProcess edited(const Edit& edit) const {
     auto recipe = std::make_shared<detail::Recipe>(*recipe_);

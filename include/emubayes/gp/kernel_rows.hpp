@@ -4,9 +4,9 @@
 #include <concepts>
 #include <type_traits>
 
+#include "emubayes/core/simd_math.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/gp/kernel.hpp"
-#include "emubayes/gp/simd.hpp"
 
 // Loops over a set of stored points, in vector registers. The lanes run along the stored points and
 // each query point has registers of its own, so its result is the same in a block of any size.
@@ -15,9 +15,17 @@ namespace emubayes::detail {
 /// Rows are padded to this multiple.
 inline constexpr Index panel = 2 * simd::width;
 
-constexpr Index padded(Index size, Index multiple = panel) {
-  return (size + multiple - 1) / multiple * multiple;
-}
+constexpr Index padded(Index size) { return (size + panel - 1) / panel * panel; }
+
+/// How many queries the registers hold at once.
+inline constexpr int query_block = simd::width == 8 ? 8 : 4;
+
+/// Coordinate k of query q is data[k stride + q].
+struct Queries {
+  const double* data;
+  Index stride;
+  Index count;
+};
 
 /// Calls use(size, first) over 0, ..., count - 1, with compile-time sizes Largest, Largest / 2, ...
 template <int Largest, class Use>
@@ -51,14 +59,10 @@ template <Kernel K>
   }
 }
 
-/// Turns squared distances into correlations, in place. The size must be padded.
-inline void correlate(KernelKind kind, double* values, Index size) {
-  with_kernel(kind, [&]<Kernel K>(K) {
-    for (Index i = 0; i < size; i += simd::width) {
-      simd::Pack decay;
-      simd::store(values + i, correlation<K>(simd::load(values + i) + least_distance, decay));
-    }
-  });
+inline simd::Pack correlation(KernelKind kind, simd::Pack squared) {
+  simd::Pack decay;
+  return with_kernel(kind,
+                     [&]<Kernel K>(K) { return correlation<K>(squared + least_distance, decay); });
 }
 
 /// For a size that is padded.
@@ -73,14 +77,14 @@ inline void correlate(KernelKind kind, double* values, Index size) {
 }
 
 /// Points stored a register at a time: the first coordinate of `width` points, then their second.
-/// Queries are contiguous, `dimension` doubles each. Weights and rows must be padded.
+/// Weights and rows must be padded, and sums need room for a register past the last query.
 class PackedPoints {
  public:
   PackedPoints() = default;
 
   explicit PackedPoints(const Matrix& columns)
       : dimension_(columns.rows()),
-        size_(padded(columns.cols(), simd::width)),
+        size_(simd::whole_registers(columns.cols())),
         data_(Vector::Zero(size_ * dimension_)) {
     for (Index i = 0; i < columns.cols(); ++i) {
       const Index lane = i % simd::width;
@@ -91,22 +95,22 @@ class PackedPoints {
   }
 
   /// sums[q] += sum_i weights[i] correlation(query q, point i). Unless `rows` is null, those
-  /// correlations times `scale` go to rows + q stride.
-  void kernel_rows(KernelKind kind, const double* queries, Index count, const double* weights,
-                   double* sums, double* rows = nullptr, Index stride = 0, double scale = 1) const {
+  /// correlations go to rows + q stride.
+  void kernel_rows(KernelKind kind, const Queries& queries, const double* weights, double* sums,
+                   double* rows = nullptr, Index stride = 0) const {
     with_kernel(kind, [&]<Kernel K>(K) {
-      in_blocks<4>(count, [&](auto block, Index q) {
-        kernel_block<K, block()>(queries + q * dimension_, weights, sums + q,
-                                 rows == nullptr ? rows : rows + q * stride, stride, scale);
+      in_blocks<query_block>(queries.count, [&](auto block, Index q) {
+        kernel_block<K, block()>(queries.data + q, queries.stride, weights, sums + q,
+                                 rows == nullptr ? rows : rows + q * stride, stride);
       });
     });
   }
 
   /// sums[q] += sum_i weights[i] cos(2 pi (point i . query q + phases[i]))
-  void cosine_sums(const double* queries, Index count, const double* phases, const double* weights,
+  void cosine_sums(const Queries& queries, const double* phases, const double* weights,
                    double* sums) const {
-    in_blocks<4>(count, [&](auto block, Index q) {
-      cosine_block<block()>(queries + q * dimension_, phases, weights, sums + q);
+    in_blocks<query_block>(queries.count, [&](auto block, Index q) {
+      cosine_block<block()>(queries.data + q, queries.stride, phases, weights, sums + q);
     });
   }
 
@@ -117,7 +121,7 @@ class PackedPoints {
       for (Index i = first - first % simd::width; i < size_; i += simd::width) {
         simd::Pack squared[1];
         simd::Pack decay;
-        distances<1>(i, query, squared);
+        distances<1>(i, query, 1, squared);
         simd::store(values + i, correlation<K>(squared[0], decay));
         simd::store(decays + i, decay);
       }
@@ -148,61 +152,60 @@ class PackedPoints {
   }
 
   template <int Block>
-  [[gnu::always_inline]] void distances(Index i, const double* queries, simd::Pack* squared) const {
-#pragma GCC unroll 4
+  [[gnu::always_inline]] void distances(Index i, const double* queries, Index step,
+                                        simd::Pack* squared) const {
+#pragma GCC unroll 8
     for (int q = 0; q < Block; ++q) squared[q] = simd::splat(least_distance);
     for (Index k = 0; k < dimension_; ++k) {
       const simd::Pack x = coordinate(i, k);
-#pragma GCC unroll 4
+#pragma GCC unroll 8
       for (int q = 0; q < Block; ++q) {
-        const simd::Pack difference = x - queries[q * dimension_ + k];
+        const simd::Pack difference = x - queries[k * step + q];
         squared[q] = simd::fma(difference, difference, squared[q]);
       }
     }
   }
 
   template <Kernel K, int Block>
-  void kernel_block(const double* queries, const double* weights, double* sums, double* rows,
-                    Index stride, double scale) const {
+  void kernel_block(const double* queries, Index step, const double* weights, double* sums,
+                    double* rows, Index stride) const {
     simd::Pack total[to_size(Block)] = {};
     for (Index i = 0; i < size_; i += simd::width) {
       simd::Pack squared[to_size(Block)];
-      distances<Block>(i, queries, squared);
+      distances<Block>(i, queries, step, squared);
       const simd::Pack weight = simd::load(weights + i);
-#pragma GCC unroll 4
+#pragma GCC unroll 8
       for (int q = 0; q < Block; ++q) {
         simd::Pack decay;
         const simd::Pack value = correlation<K>(squared[q], decay);
         total[q] = simd::fma(value, weight, total[q]);
-        if (rows != nullptr) simd::store(rows + q * stride + i, value * scale);
+        if (rows != nullptr) simd::store(rows + q * stride + i, value);
       }
     }
-#pragma GCC unroll 4
-    for (int q = 0; q < Block; ++q) sums[q] += simd::sum(total[q]);
+    simd::add_sums<Block>(total, sums);
   }
 
   template <int Block>
-  void cosine_block(const double* queries, const double* phases, const double* weights,
+  void cosine_block(const double* queries, Index step, const double* phases, const double* weights,
                     double* sums) const {
     simd::Pack total[to_size(Block)] = {};
     for (Index i = 0; i < size_; i += simd::width) {
       simd::Pack turns[to_size(Block)];
-#pragma GCC unroll 4
+#pragma GCC unroll 8
       for (int q = 0; q < Block; ++q) turns[q] = simd::load(phases + i);
       for (Index k = 0; k < dimension_; ++k) {
         const simd::Pack frequency = coordinate(i, k);
-#pragma GCC unroll 4
+#pragma GCC unroll 8
         for (int q = 0; q < Block; ++q) {
-          turns[q] = simd::fma(frequency, simd::splat(queries[q * dimension_ + k]), turns[q]);
+          turns[q] = simd::fma(frequency, simd::splat(queries[k * step + q]), turns[q]);
         }
       }
-#pragma GCC unroll 4
+#pragma GCC unroll 8
       for (int q = 0; q < Block; ++q) {
         total[q] = simd::fma(simd::cos_turns(turns[q]), simd::load(weights + i), total[q]);
       }
     }
-#pragma GCC unroll 4
-    for (int q = 0; q < Block; ++q) sums[q] += simd::sum(total[q]);
+    simd::add_sums<Block>(total, sums);
   }
 
   Index dimension_ = 0;

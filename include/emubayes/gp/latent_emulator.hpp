@@ -34,6 +34,15 @@ class LatentGps {
   [[nodiscard]] LatentTrajectory mean_trajectory() const { return LatentTrajectory(latents_); }
   [[nodiscard]] Vector predict(const Vector& u) const { return mean_trajectory()(u); }
 
+  // Rough times of one evaluation, in multiply-adds.
+  [[nodiscard]] double trajectory_cost() const {
+    return static_cast<double>((runs() + features_) * output_dimension() *
+                               (input_dimension() + 12));
+  }
+  [[nodiscard]] double moments_cost() const {
+    return static_cast<double>(runs() * runs() * output_dimension()) / 2;
+  }
+
   /// The variance of a run about output j, jitter included.
   [[nodiscard]] double run_noise(Index j) const {
     const LatentGp& gp = (*latents_)[to_size(j)];
@@ -42,20 +51,22 @@ class LatentGps {
 
   [[nodiscard]] Moments moments(const Vector& u) const {
     require_point(u, input_dimension());
-    Site site{u, {}, {}, {}, {}};
-    field({}).evaluate(std::array{&site});
-    return {site.mean, site.variance};
+    Location at{u};
+    BlockLaw law(1, output_dimension());
+    field({}).evaluate(std::array{&at}, {}, law);
+    return {law.mean.row(0), law.variance.row(0)};
   }
 
   [[nodiscard]] Vector covariance(const Vector& u, const Vector& v) const {
     require_point(u, input_dimension());
     require_point(v, input_dimension());
-    Site a{u, {}, {}, {}, {}};
-    Site b{v, {}, {}, {}, {}};
+    Location a{u};
+    Location b{v};
+    BlockLaw law(1, output_dimension());
     GpField both = field({});
-    both.evaluate(std::array{&a, &b});
-    both.link(std::array{&a}, std::array{&b});
-    return b.covariance;
+    both.evaluate(std::array{&a}, {}, law);
+    both.evaluate(std::array{&b}, std::array{&a}, law);
+    return law.covariance.row(0);
   }
 
   [[nodiscard]] LatentTrajectory draw_trajectory(Rng& rng) const {
@@ -71,6 +82,8 @@ class LatentGps {
     std::mutex mutex;
     std::optional<Spectrum> value;
   };
+
+  [[nodiscard]] Index runs() const { return latents_->front().runs(); }
 
   [[nodiscard]] const Spectrum& spectrum() const {
     const std::scoped_lock lock(spectrum_->mutex);

@@ -69,12 +69,9 @@ class LatentGp {
     scales_ = kernel_scale(kind) * given_.length_scales.cwiseInverse();
     level_ = given_.mean + (given_.slopes.size() > 0 ? given_.slopes.dot(centre_) : 0);
     sd_ = std::sqrt(given_.variance);
-    scaled_runs_.resize(inputs.cols(), count);
-    Vector residual(count);
-    for (Index i = 0; i < count; ++i) {
-      const Vector u = inputs.row(i);
-      residual[i] = outputs_[i] - prepare(u.data(), scaled_runs_.col(i).data());
-    }
+    Vector prior_means;
+    scaled_runs_ = stored_columns(inputs, prior_means);
+    const Vector residual = outputs_ - prior_means;
     require_finite("the inputs divided by length_scales", scaled_runs_.transpose());
 
     // Without variance the runs say nothing: the limit of a huge noise ratio.
@@ -115,18 +112,31 @@ class LatentGp {
   [[nodiscard]] double jitter() const { return jitter_; }
   [[nodiscard]] double noise_ratio() const { return noise_ratio_; }
 
-  /// Writes u in stored coordinates, and returns the prior mean there.
-  double prepare(const double* u, double* __restrict scaled) const {
-    double mean = level_;
-    for (Index k = 0; k < centre_.size(); ++k) scaled[k] = (u[k] - centre_[k]) * scales_[k];
-    for (Index k = 0; k < given_.slopes.size(); ++k) mean += (u[k] - centre_[k]) * given_.slopes[k];
-    return mean;
+  /// For the first `count` rows of `points`, writes stored coordinates and the prior mean. All are
+  /// simd::lanes.
+  [[gnu::always_inline]] void prepare(const Matrix& points, Index count, Matrix& scaled,
+                                      double* means) const {
+    for (Index i = 0; i < count; i += simd::width) {
+      simd::Pack mean = simd::splat(level_);
+      for (Index k = 0; k < centre_.size(); ++k) {
+        const simd::Pack centred = simd::load(&points.coeffRef(i, k)) - centre_[k];
+        simd::store(&scaled(i, k), centred * scales_[k]);
+        if (given_.slopes.size() > 0)
+          mean = simd::fma(centred, simd::splat(given_.slopes[k]), mean);
+      }
+      simd::store(means + i, mean);
+    }
   }
 
-  [[nodiscard]] double squared_distance(const double* u, const double* v) const {
-    double sum = 0;
-    for (Index k = 0; k < scales_.size(); ++k) sum += square((u[k] - v[k]) * scales_[k]);
-    return sum;
+  /// The prior correlations across a register of steps, where step(k) is their coordinate k.
+  template <class Step>
+  [[nodiscard]] simd::Pack prior_correlation(const Step& step) const {
+    simd::Pack squared{};
+    for (Index k = 0; k < scales_.size(); ++k) {
+      const simd::Pack scaled = step(k) * scales_[k];
+      squared = simd::fma(scaled, scaled, squared);
+    }
+    return correlation(kind_, squared);
   }
 
   /// The runs followed by anchors (in columns), which change no mean. The anchors' small noise
@@ -135,8 +145,8 @@ class LatentGp {
     const Index count = runs() + anchors.cols();
     Matrix points(dimension(), count);
     points.leftCols(runs()) = scaled_runs_;
-    for (Index a = 0; a < anchors.cols(); ++a)
-      prepare(anchors.col(a).data(), points.col(runs() + a).data());
+    Vector prior_means;
+    points.rightCols(anchors.cols()) = stored_columns(anchors.transpose(), prior_means);
     Vector noise = Vector::Constant(count, least_jitter);
     noise.head(runs()).setConstant(noise_ratio_);
     Support extended{PackedPoints(points),
@@ -147,6 +157,15 @@ class LatentGp {
   }
 
  private:
+  Matrix stored_columns(const Matrix& rows, Vector& prior_means) const {
+    const Matrix points = simd::lanes(rows);
+    Matrix scaled = points;
+    prior_means.resize(points.rows());
+    prepare(points, rows.rows(), scaled, prior_means.data());
+    prior_means.conservativeResize(rows.rows());
+    return scaled.topRows(rows.rows()).transpose();
+  }
+
   KernelKind kind_;
   Hyperparameters given_;
   Vector outputs_, centre_, scales_;

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "emubayes/core/simd.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/gp/kernel_rows.hpp"
-#include "emubayes/gp/simd.hpp"
 
 namespace emubayes::detail {
 
@@ -27,11 +27,12 @@ class PackedTriangle {
   /// The length of a product: the size, padded.
   [[nodiscard]] Index rows() const { return padded(size_); }
 
-  /// products[q] = this times the vector at vectors + q stride.
-  void multiply(const double* vectors, Index stride, Index count, double* const* products) const {
+  /// products[q] + shift = this times the vector at vectors + q stride.
+  void multiply(const double* vectors, Index stride, Index count, double* const* products,
+                Index shift = 0) const {
     for (Index row = 0; row < size_; row += panel) {
-      in_blocks<simd::width == 8 ? 8 : 4>(count, [&](auto block, Index q) {
-        multiply_panel<block()>(row, vectors + q * stride, stride, products + q);
+      in_blocks<query_block>(count, [&](auto block, Index q) {
+        multiply_panel<block()>(row, vectors + q * stride, stride, products + q, shift);
       });
     }
   }
@@ -54,8 +55,8 @@ class PackedTriangle {
   static Index at(Index i, Index j) { return offset(i - i % panel) + j * panel + i % panel; }
 
   template <int Block>
-  void multiply_panel(Index row, const double* vectors, Index stride,
-                      double* const* products) const {
+  void multiply_panel(Index row, const double* vectors, Index stride, double* const* products,
+                      Index shift) const {
     simd::Pack upper[to_size(Block)] = {};
     simd::Pack lower[to_size(Block)] = {};
     const double* entry = data_.data() + offset(row);
@@ -82,8 +83,9 @@ class PackedTriangle {
     }
 #pragma GCC unroll 8
     for (int q = 0; q < Block; ++q) {
-      simd::store(products[q] + row, upper[q]);
-      simd::store(products[q] + row + simd::width, lower[q]);
+      double* const to = products[q] + shift + row;
+      simd::store(to, upper[q]);
+      simd::store(to + simd::width, lower[q]);
     }
   }
 

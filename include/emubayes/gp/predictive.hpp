@@ -11,6 +11,10 @@
 
 namespace emubayes {
 
+struct PredictiveOptions {
+  double level = 0.9;
+};
+
 /// One entry per output.
 struct PredictiveIntervals {
   Vector lower{};
@@ -21,7 +25,9 @@ struct PredictiveIntervals {
 /// Central intervals for a new observation of each output, over up to 1000 of the draws. They hold
 /// the emulator's error, as it was before calibration, and noise with the given sd per output.
 inline PredictiveIntervals posterior_predictive(const GaussianProcess& gp, const Draws& draws,
-                                                const Vector& noise_sd, double level = 0.9) {
+                                                const Vector& noise_sd,
+                                                const PredictiveOptions& options = {}) {
+  const double level = options.level;
   detail::require_at_least("the number of draws", draws.size(), 1);
   detail::require_size("noise_sd", noise_sd.size(), gp.output_dimension());
   for (const double sd : noise_sd)

@@ -31,8 +31,8 @@ struct Basis {
   Vector offset;
   Matrix weights;
   Matrix projection;
-  Vector
-      extra_variance;  ///< Per output: how much more the basis misses of new runs than of its own.
+  /// Per output: how much more the basis misses of new runs than of its own.
+  Vector extra_variance;
 
   /// For one run per row.
   [[nodiscard]] Matrix scores(const Matrix& outputs) const {

@@ -116,7 +116,7 @@ inline std::string read_body(std::istream& in) {
 /// Writes one self-contained text file. Throws std::ios_base::failure if the stream does not take
 /// it.
 inline void save_gp(std::ostream& out, const GaussianProcess& gp) {
-  detail::Recipe recipe = recipe_of(gp);
+  detail::Recipe recipe = detail::Access::recipe(gp);
   detail::TextWriter writer;
   detail::transfer(writer, recipe);
   const std::string body =
@@ -127,8 +127,12 @@ inline void save_gp(std::ostream& out, const GaussianProcess& gp) {
   }
 }
 
+struct LoadOptions {
+  Index threads = 0;  ///< 0 is one per core.
+};
+
 /// Refuses a truncated, damaged or newer file with the reason.
-inline GaussianProcess load_gp(std::istream& in, Index threads = 0) {
+inline GaussianProcess load_gp(std::istream& in, const LoadOptions& options = {}) {
   detail::TextReader reader(detail::read_body(in));
   detail::Recipe recipe;
   try {
@@ -137,7 +141,7 @@ inline GaussianProcess load_gp(std::istream& in, Index threads = 0) {
   } catch (const InputError& error) {
     detail::refuse("the emulator file is damaged: ", error.what());
   }
-  return GaussianProcess(std::move(recipe), threads);
+  return GaussianProcess(std::move(recipe), options.threads);
 }
 
 }  // namespace emubayes

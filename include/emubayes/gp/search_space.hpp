@@ -15,6 +15,13 @@ inline bool varies(const Vector& values) {
   return values.maxCoeff() - values.minCoeff() > 1e-15 * values.cwiseAbs().maxCoeff();
 }
 
+/// An output also carries the rounding of the simulator's own sums, and its variance must not
+/// underflow.
+inline bool output_varies(const Vector& values) {
+  return values.maxCoeff() - values.minCoeff() >
+         std::max(1e-14 * values.cwiseAbs().maxCoeff(), 1 / largest_value);
+}
+
 inline double median_gap(Vector values) {
   std::sort(values.begin(), values.end());
   const double range = values[values.size() - 1] - values[0];
@@ -31,12 +38,12 @@ inline void require_fit_options(const FitOptions& options, Index runs, Index inp
   require_at_least("the number of runs", runs, options.trend == Trend::linear ? inputs + 2 : 2);
   require_at_least("starts", options.starts, 1);
   if (options.nugget) require_between("nugget", *options.nugget, 0, 1e305);
-  require_positive("variance_range.lower", options.variance_range.lower);
-  require_between("variance_range.upper", options.variance_range.upper,
-                  options.variance_range.lower, 1e100);
-  require_between("nugget_range.lower", options.nugget_range.lower, 0, 1e100);
-  require_between("nugget_range.upper", options.nugget_range.upper, options.nugget_range.lower,
-                  1e100);
+  require_positive("relative_variance.lower", options.relative_variance.lower);
+  require_between("relative_variance.upper", options.relative_variance.upper,
+                  options.relative_variance.lower, 1e100);
+  require_between("relative_nugget.lower", options.relative_nugget.lower, 0, 1e100);
+  require_between("relative_nugget.upper", options.relative_nugget.upper,
+                  options.relative_nugget.lower, 1e100);
   const auto check = [&](const char* name, const Vector& lengths) {
     if (lengths.size() > 0) require_size(name, lengths.size(), inputs);
     require_positive(name, lengths);

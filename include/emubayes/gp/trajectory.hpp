@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
 #include <utility>
@@ -40,9 +42,10 @@ inline Path draw_path(const LatentGp& gp, const Spectrum& spectrum, Index featur
   path.frequencies = PackedPoints(frequencies);
 
   const PackedTriangle& inverse = gp.support().inverse_factor;
-  Vector at_runs = Vector::Zero(inverse.rows());
+  Vector at_runs = Vector::Zero(inverse.rows() + simd::width);
   at_runs.head(gp.runs()) = gp.sd() * std::sqrt(gp.noise_ratio()) * rng.normals(gp.runs());
-  path.frequencies.cosine_sums(gp.scaled_runs().data(), gp.runs(), path.phases.data(),
+  const Matrix runs = gp.scaled_runs().transpose();
+  path.frequencies.cosine_sums({runs.data(), gp.runs(), gp.runs()}, path.phases.data(),
                                path.amplitudes.data(), at_runs.data());
   Vector whitened(inverse.rows());
   double* const target = whitened.data();
@@ -68,28 +71,34 @@ class LatentTrajectory {
   }
 
   void evaluate_columns(const MatrixView& points, Matrix& values) const {
-    // Nothing that runs below can come back here, so one buffer per thread is enough.
-    thread_local std::vector<double> scratch;
-    const Index count = points.cols();
-    scratch.resize(to_size(count * (dimension() + 1)));
-    double* const sums = scratch.data();
-    double* const queries = sums + count;
-    for (Index j = 0; j < outputs(); ++j) {
-      const LatentGp& gp = (*latents_)[to_size(j)];
-      const Path* path = paths_.empty() ? nullptr : &paths_[to_size(j)];
-      for (Index i = 0; i < count; ++i)
-        sums[i] = gp.prepare(points.col(i).data(), queries + i * dimension());
-      const Vector& weights = path != nullptr ? path->weights : gp.support().weights;
-      gp.support().points.kernel_rows(gp.kind(), queries, count, weights.data(), sums);
-      if (path != nullptr) {
-        path->frequencies.cosine_sums(queries, count, path->phases.data(), path->amplitudes.data(),
-                                      sums);
+    // Nothing that runs below can come back here, so one set of buffers per thread is enough.
+    thread_local Matrix rows;
+    thread_local Matrix scaled;
+    if (rows.cols() != dimension()) rows = scaled = simd::lanes(block, dimension());
+    std::array<double, block + simd::width> sums{};
+    for (Index first = 0; first < points.cols(); first += block) {
+      const Queries queries{scaled.data(), block, std::min(block, points.cols() - first)};
+      for (Index i = 0; i < queries.count; ++i) {
+        for (Index k = 0; k < rows.cols(); ++k) rows(i, k) = points(k, first + i);
       }
-      for (Index i = 0; i < count; ++i) values(j, i) = sums[i];
+      for (Index j = 0; j < outputs(); ++j) {
+        const LatentGp& gp = (*latents_)[to_size(j)];
+        const Path* path = paths_.empty() ? nullptr : &paths_[to_size(j)];
+        gp.prepare(rows, queries.count, scaled, sums.data());
+        const Vector& weights = path != nullptr ? path->weights : gp.support().weights;
+        gp.support().points.kernel_rows(gp.kind(), queries, weights.data(), sums.data());
+        if (path != nullptr) {
+          path->frequencies.cosine_sums(queries, path->phases.data(), path->amplitudes.data(),
+                                        sums.data());
+        }
+        for (Index i = 0; i < queries.count; ++i) values(j, first + i) = sums[to_size(i)];
+      }
     }
   }
 
  private:
+  static constexpr Index block = 72;
+
   LatentList latents_;
   std::vector<Path> paths_;
 };

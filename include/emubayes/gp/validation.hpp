@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 
 #include "emubayes/core/error.hpp"
@@ -22,10 +23,12 @@ inline Validation leave_one_out(const GaussianProcess& gp) {
   const Matrix& outputs = gp.run_outputs();
   const Index count = outputs.cols();
   const auto runs = static_cast<double>(outputs.rows());
-  Validation result{gp.predict_left_out(), Vector(count), Vector(count), Vector(count)};
+  Validation result{detail::Access::predict_left_out(gp), Vector(count), Vector(count),
+                    Vector(count)};
   for (Index j = 0; j < count; ++j) {
     const Vector squares = (result.predictions.mean.col(j) - outputs.col(j)).cwiseAbs2();
-    const double rounding = detail::square(1e-13 * outputs.col(j).cwiseAbs().maxCoeff());
+    const double rounding = detail::square(
+        std::max(1e-13 * outputs.col(j).cwiseAbs().maxCoeff(), 1 / detail::largest_value));
     const double spread = (runs - 1) * detail::sample_variance(outputs.col(j));
     result.rmse[j] = std::sqrt(squares.mean());
     result.q2[j] = squares.mean() <= rounding ? 1 : 1 - squares.sum() / spread;

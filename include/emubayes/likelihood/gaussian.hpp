@@ -6,9 +6,11 @@
 #include <utility>
 #include <vector>
 
+#include "emubayes/core/access.hpp"
 #include "emubayes/core/error.hpp"
 #include "emubayes/core/latent.hpp"
 #include "emubayes/core/linear_algebra.hpp"
+#include "emubayes/core/memory.hpp"
 #include "emubayes/core/normal.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/likelihood/projected_gaussian.hpp"
@@ -28,6 +30,8 @@ class GaussianLikelihood {
   static GaussianLikelihood with_sd(Vector observed, const Vector& sd) {
     detail::require_size("sd", sd.size(), observed.size());
     detail::require_positive("sd", sd);
+    detail::require_memory(5 * detail::square(static_cast<double>(sd.size())),
+                           "the noise covariance");
     return with_covariance(std::move(observed), sd.cwiseAbs2().asDiagonal());
   }
 
@@ -63,6 +67,7 @@ class GaussianLikelihood {
   [[nodiscard]] double log_expected(const Vector& u, const Vector& mean,
                                     const Vector& variance) const {
     detail::require_size("variance", variance.size(), mean.size());
+    detail::require_variances("variance", variance);
     return projected(detail::identity_map(mean.size())).log_expected(u, mean, variance);
   }
 
@@ -71,10 +76,12 @@ class GaussianLikelihood {
     require_outputs(f.size());
     Vector values = select(f);
     detail::add_normal(noise_.factor(), 1, values, rng);
-    return with_covariance(values, covariance_).observing(outputs_);
+    const GaussianLikelihood copy = with_covariance(values, covariance_);
+    return selects_ ? copy.observing(outputs_) : copy;
   }
 
-  // The rest serves Problem.
+ private:
+  friend struct detail::Access;
 
   void require_outputs(Index outputs) const {
     detail::require(selects_ || outputs == observed().size(), "there are ", observed().size(),
@@ -107,7 +114,6 @@ class GaussianLikelihood {
     return warnings;
   }
 
- private:
   GaussianLikelihood(Vector observed, Matrix covariance)
       : noise_(std::move(observed), covariance, "the noise covariance"),
         covariance_(std::move(covariance)),

@@ -15,10 +15,8 @@ namespace detail {
 
 /// `Inner` applied to f, less the log prior.
 template <ExpectedLikelihood Inner>
-class WithoutPrior {
+class WithoutPrior : public OneOutput {
  public:
-  static void require_outputs(Index outputs) { Inner::require_outputs(outputs); }
-
   [[nodiscard]] double log_likelihood(const Vector& u, const Vector& f) const {
     return less_prior(inner_.log_likelihood(u, f), u);
   }
@@ -83,6 +81,10 @@ class LogPosterior : public detail::WithoutPrior<LogLikelihood> {
 class ClippedLogPosterior : public detail::WithoutPrior<ClippedLogLikelihood> {
  public:
   /// b(u) = bound + log prior(u), with the prior's log_density. The support may be unbounded.
+  static ClippedLogPosterior with_likelihood_bound(ClippedLogLikelihood::Bound bound) {
+    return {ClippedLogLikelihood{std::move(bound)}, true};
+  }
+
   static ClippedLogPosterior with_likelihood_bound(double bound) {
     return {ClippedLogLikelihood{bound}, true};
   }

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "emubayes/core/linear_algebra.hpp"
+#include "emubayes/core/simd.hpp"
 #include "emubayes/core/special.hpp"
 #include "emubayes/core/types.hpp"
 
@@ -42,6 +43,22 @@ class ProjectedGaussian {
       for (Index i = 0; i < target_.size(); ++i) sum += square(misfit(i, latent));
     }
     return constant_ - 0.5 * sum;
+  }
+
+  /// The same for each row of `latents`, which is simd::lanes.
+  void log_likelihood_rows(const Matrix& latents, double* values) const {
+    for (Index row = 0; row < latents.rows(); row += simd::width) {
+      simd::Pack sum{};
+      for (Index i = 0; i < target_.size(); ++i) {
+        simd::Pack excess = simd::splat(-target_[i]);
+        for (Index k = i; k < row_end(i); ++k) {
+          excess =
+              simd::fma(simd::splat(rows_(k, i)), simd::load(&latents.coeffRef(row, k)), excess);
+        }
+        sum = simd::fma(excess, excess, sum);
+      }
+      simd::store(values + row, simd::fma(sum, simd::splat(-0.5), simd::splat(constant_)));
+    }
   }
 
   /// N(target; T mean, I + T diag(variance) T'), whose determinant depends on the point.

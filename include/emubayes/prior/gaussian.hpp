@@ -1,8 +1,10 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
+#include "emubayes/core/access.hpp"
 #include "emubayes/core/normal.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/special.hpp"
@@ -35,7 +37,9 @@ class GaussianPrior {
     return boxed_quantile(p, lower(), upper()).point;
   }
 
-  /// For TruncatedPrior.
+ private:
+  friend struct detail::Access;
+
   [[nodiscard]] detail::BoxedPoint boxed_quantile(const Vector& p, const Vector& lower,
                                                   const Vector& upper) const {
     detail::require_probabilities(p, dimension());
@@ -49,6 +53,7 @@ class GaussianPrior {
     detail::BoxedPoint result{mean()};
     Vector& u = result.point;
     for (Index i = 0; i < dimension(); ++i) {
+      if (!std::isfinite(u[i])) continue;  // After a quantile of 0 or 1.
       const double sd = factor(i, i);
       const double z = detail::quantile_between(
           p[i], (lower[i] - u[i]) / sd, (upper[i] - u[i]) / sd, tail, inverse, result.log_mass);
@@ -60,7 +65,6 @@ class GaussianPrior {
     return result;
   }
 
- private:
   detail::FactoredNormal normal_;
   Matrix covariance_;
 };

@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "emubayes/core/access.hpp"
 #include "emubayes/core/error.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
@@ -22,6 +23,8 @@ concept Distribution = requires(const T law, double x) {
   { pdf(law, x) } -> std::convertible_to<double>;
   { cdf(law, x) } -> std::convertible_to<double>;
   { quantile(law, x) } -> std::convertible_to<double>;
+  { cdf(boost::math::complement(law, x)) } -> std::convertible_to<double>;
+  { quantile(boost::math::complement(law, x)) } -> std::convertible_to<double>;
   { support(law).first } -> std::convertible_to<double>;
 };
 
@@ -99,7 +102,9 @@ class IndependentPrior {
 
   [[nodiscard]] Vector draw(Rng& rng) const { return quantile(detail::uniforms(dimension(), rng)); }
 
-  /// For TruncatedPrior.
+ private:
+  friend struct detail::Access;
+
   [[nodiscard]] detail::BoxedPoint boxed_quantile(const Vector& p, const Vector& lower,
                                                   const Vector& upper) const {
     detail::require_probabilities(p, dimension());
@@ -115,7 +120,6 @@ class IndependentPrior {
     return result;
   }
 
- private:
   [[nodiscard]] const Marginal& marginal(Index i) const { return marginals_[detail::to_size(i)]; }
 
   std::vector<Marginal> marginals_;

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <utility>
 
+#include "emubayes/core/access.hpp"
 #include "emubayes/core/concepts.hpp"
 #include "emubayes/core/error.hpp"
 #include "emubayes/core/random.hpp"
@@ -22,7 +23,7 @@ namespace emubayes {
 template <Prior Base>
 class TruncatedPrior {
   static constexpr bool has_quantile =
-      requires(const Base base, const Vector v) { base.boxed_quantile(v, v, v); };
+      requires(const Base base, const Vector v) { detail::Access::boxed_quantile(base, v, v, v); };
 
  public:
   TruncatedPrior(Base base, Vector lower, Vector upper)
@@ -30,6 +31,8 @@ class TruncatedPrior {
     detail::require_box(lower_, upper_);
     detail::require_size("lower", lower_.size(), static_cast<Index>(base_.dimension()));
     if constexpr (BoxedPrior<Base>) {
+      detail::require_size("the prior's lower()", Vector(base_.lower()).size(), dimension());
+      detail::require_size("the prior's upper()", Vector(base_.upper()).size(), dimension());
       lower_ = lower_.cwiseMax(Vector(base_.lower()));
       upper_ = upper_.cwiseMin(Vector(base_.upper()));
       for (Index i = 0; i < dimension(); ++i) {
@@ -51,7 +54,7 @@ class TruncatedPrior {
   [[nodiscard]] Vector quantile(const Vector& p) const
     requires has_quantile
   {
-    return base_.boxed_quantile(p, lower_, upper_).point;
+    return detail::Access::boxed_quantile(base_, p, lower_, upper_).point;
   }
 
   [[nodiscard]] Vector draw(Rng& rng) const {
@@ -74,7 +77,9 @@ class TruncatedPrior {
     if constexpr (requires { base_.covariance(); }) independent_ = base_.covariance().isDiagonal(0);
     Vector log_masses(independent_ ? 1 : 4096);
     for (double& value : log_masses) {
-      value = base_.boxed_quantile(detail::uniforms(dimension(), rng), lower_, upper_).log_mass;
+      value =
+          detail::Access::boxed_quantile(base_, detail::uniforms(dimension(), rng), lower_, upper_)
+              .log_mass;
     }
     log_mass_ = detail::log_mean_exp(log_masses);
     detail::require(std::isfinite(log_mass_), "the prior has no mass between lower and upper");

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <utility>
 
+#include "emubayes/core/access.hpp"
 #include "emubayes/core/error.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
@@ -34,14 +35,15 @@ class UniformPrior {
 
   [[nodiscard]] Vector draw(Rng& rng) const { return quantile(detail::uniforms(dimension(), rng)); }
 
-  /// For TruncatedPrior.
+ private:
+  friend struct detail::Access;
+
   [[nodiscard]] detail::BoxedPoint boxed_quantile(const Vector& p, const Vector& lower,
                                                   const Vector& upper) const {
     const UniformPrior inner(lower, upper);
     return {inner.quantile(p), log_density_ - inner.log_density_};
   }
 
- private:
   Vector lower_, upper_;
   double log_density_;
 };

@@ -73,6 +73,7 @@ class AdaptiveMetropolis {
 
   void adapt(const Vector& u, double acceptance) {
     detail::require_size("the point", u.size(), factor_.rows());
+    detail::require_between("acceptance", acceptance, 0, 1);
     if (move_ == Move::gaussian) {
       const double gain = 2 / std::pow(static_cast<double>(++scale_steps_ + 4), 0.6);
       scale_ *= std::exp(gain * (acceptance - target_));

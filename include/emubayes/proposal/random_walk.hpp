@@ -26,12 +26,18 @@ class RandomWalk {
   }
 
   double propose(const Vector& from, Vector& to, Rng& rng) const {
-    detail::require_size("the proposal", sd_.size() + factor_.rows(), from.size());
-    to.resize(from.size());
-    for (Index i = 0; i < sd_.size(); ++i) to[i] = from[i] + sd_[i] * rng.normal();
+    const Index size = from.size();
+    detail::require_size("the proposal", sd_.size() + factor_.rows(), size);
+    if (to.size() != size) [[unlikely]]
+      to.resize(size);
     if (sd_.size() == 0) {
       to = from;
       detail::add_normal(factor_, 1, to, rng);
+      return 0;
+    }
+    for (Index i = 0; i < size; ++i) {
+      const double xi = rng.normal();
+      to[i] = from[i] + sd_[i] * xi;
     }
     return 0;
   }

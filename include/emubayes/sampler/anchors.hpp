@@ -6,10 +6,10 @@
 #include <vector>
 
 #include "emubayes/core/draws.hpp"
-#include "emubayes/core/field.hpp"
 #include "emubayes/core/parallel.hpp"
 #include "emubayes/core/problem_checks.hpp"
 #include "emubayes/core/random.hpp"
+#include "emubayes/core/sites.hpp"
 #include "emubayes/core/special.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/sampler/options.hpp"
@@ -77,8 +77,8 @@ AnchorPlan plan_anchors(const M& model, const Matrix& pilot, const RkpcnOptions&
   const auto likelihood = model.likelihood;
   Rng rng = stream(options.seed, Purpose::prior);
   auto field = make_field(*model.emulator);
-  std::vector<Site> sites = sites_at(
-      field, pilot.leftCols(cap > 0 ? pilot.cols() : std::min<Index>(pilot.cols(), 64)), outputs);
+  std::vector<Site> sites =
+      sites_at(field, pilot.leftCols(cap > 0 ? pilot.cols() : std::min<Index>(pilot.cols(), 64)));
 
   const Index probes = std::min<Index>(64, std::ssize(sites));
   Matrix changes(probes, outputs);
@@ -97,10 +97,9 @@ AnchorPlan plan_anchors(const M& model, const Matrix& pilot, const RkpcnOptions&
   if (cap == 0) return plan;
 
   const double plausible = fits.minCoeff() - 5;
-  for (Site& site :
-       sites_at(field,
-                prior_columns(*model.prior, std::max<Index>(256, std::min<Index>(cap, 4096)), rng),
-                outputs)) {
+  for (Site& site : sites_at(
+           field,
+           prior_columns(*model.prior, std::max<Index>(256, std::min<Index>(cap, 4096)), rng))) {
     if (plausible_outputs(likelihood, site, rng, f) >= plausible) sites.push_back(std::move(site));
   }
   Monitor monitor;

@@ -14,7 +14,7 @@
 #include "emubayes/core/memory.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
-#include "emubayes/sampler/finish.hpp"
+#include "emubayes/sampler/result.hpp"
 
 // Every Markov chain here alternates a move of the emulator with a Metropolis-Hastings move of u.
 // The samplers differ only in their Dynamics, which has
@@ -56,11 +56,41 @@ inline void require_room_for_draws(Index groups, Index draws, Index dimension) {
                  "the draws");
 }
 
+/// What a chain hands back.
+struct ChainRecord {
+  Record draws{};  ///< Point after point.
+  Index accepted = 0;
+  Index moves = 0;  ///< Like `accepted`, after warm-up.
+  Index invalid = 0;
+
+  [[nodiscard]] double acceptance_rate() const {
+    return static_cast<double>(accepted) / static_cast<double>(std::max<Index>(moves, 1));
+  }
+
+  /// In the form that travels between processes.
+  Record packed() && {
+    for (const Index count : {accepted, moves, invalid})
+      draws.push_back(static_cast<double>(count));
+    return std::move(draws);
+  }
+
+  static ChainRecord unpacked(Record record) {
+    if (record.empty()) return {};
+    ChainRecord chain;
+    for (Index* count : {&chain.invalid, &chain.moves, &chain.accepted}) {
+      *count = static_cast<Index>(record.back());
+      record.pop_back();
+    }
+    chain.draws = std::move(record);
+    return chain;
+  }
+};
+
 template <class Extra>
 struct ChainState {
   Rng rng;
-  Site current{};
-  Site proposed{};
+  Location current{};
+  Location proposed{};
   double log_likelihood = 0;
   double proposed_log_likelihood = 0;
   Index invalid = 0;
@@ -73,54 +103,46 @@ class ChainBlock {
   using State = typename Dynamics::State;
 
   ChainBlock(Dynamics dynamics, const P& prior, const ChainLength& length)
-      : dynamics_(std::move(dynamics)), prior_(prior), length_(length) {}
+      : dynamics_(std::move(dynamics)), prior_(prior), length_(length), steps_(length.steps()) {}
 
   /// `start` is u, followed by whatever else the dynamics starts from.
   void add(const Vector& start, const Q& proposal, const Rng& rng) {
     Chain& chain = chains_.emplace_back(Chain{State{rng}, proposal});
     const auto dimension = static_cast<Index>(prior_.dimension());
-    chain.state.current.point = chain.state.proposed.point = start.head(dimension);
-    chain.log_prior = prior_.log_density(chain.state.current.point);
+    chain.current.point = chain.proposed.point = start.head(dimension);
+    chain.log_prior = prior_.log_density(chain.current.point);
     chain.next_draw = length_.warmup + length_.thin;
     chain.kept.reserve(to_size(length_.draws * dimension + 3));
-    dynamics_.start(chain.state, start.tail(start.size() - dimension));
-    waiting_.reserve(chains_.size());
-    states_.reserve(chains_.size());
+    dynamics_.start(chain, start.tail(start.size() - dimension));
+    waiting_.push_back(nullptr);
   }
 
   /// Takes each chain through one evaluation of the emulator, and through any proposals outside
   /// the support on the way. Returns the number of steps taken, which is 0 at the end.
   Index advance() {
     steps_taken_ = 0;
-    waiting_.clear();
-    states_.clear();
+    std::size_t count = 0;
     for (Chain& chain : chains_) {
-      if (!propose(chain)) continue;
-      waiting_.push_back(&chain);
-      states_.push_back(&chain.state);
+      if (propose(chain)) waiting_[count++] = &chain;
     }
-    dynamics_.evaluate(std::span<State* const>(states_));
-    for (Chain* chain : waiting_) decide(*chain);
+    const std::span<State* const> waiting(waiting_.data(), count);
+    dynamics_.evaluate(waiting);
+    for (State* state : waiting) decide(static_cast<Chain&>(*state));
     return steps_taken_;
   }
 
-  /// For each chain its draws, then its moves accepted and made after warm-up, then the number of
-  /// invalid densities.
-  [[nodiscard]] std::vector<Record> take_records() {
-    std::vector<Record> records;
+  [[nodiscard]] std::vector<ChainRecord> take_records() {
+    std::vector<ChainRecord> records;
+    records.reserve(chains_.size());
     for (Chain& chain : chains_) {
-      for (const Index count :
-           {chain.accepted, std::max<Index>(chain.step - length_.warmup, 0), chain.state.invalid}) {
-        chain.kept.push_back(static_cast<double>(count));
-      }
-      records.push_back(std::move(chain.kept));
+      records.push_back({std::move(chain.kept), chain.accepted,
+                         std::max<Index>(chain.step - length_.warmup, 0), chain.invalid});
     }
     return records;
   }
 
  private:
-  struct Chain {
-    State state;
+  struct Chain : State {
     Q proposal;
     double log_prior = 0;
     double proposed_log_prior = 0;
@@ -132,46 +154,45 @@ class ChainBlock {
   };
 
   /// Whether the chain now waits for the emulator. It gives up its turn after 64 misses.
-  bool propose(Chain& chain) {
-    State& state = chain.state;
-    for (int tries = 0; tries < 64 && chain.step < length_.steps(); ++tries) {
-      dynamics_.move_emulator(state);
-      chain.hastings = chain.proposal.propose(std::as_const(state.current.point),
-                                              state.proposed.point, state.rng);
-      require_size("the proposed point", state.proposed.point.size(), state.current.point.size());
+  [[gnu::always_inline]] bool propose(Chain& chain) {
+    for (int tries = 0; tries < 64 && chain.step < steps_; ++tries) {
+      dynamics_.move_emulator(chain);
+      chain.hastings = chain.proposal.propose(std::as_const(chain.current.point),
+                                              chain.proposed.point, chain.rng);
+      require_size("the proposed point", chain.proposed.point.size(), chain.current.point.size());
       chain.proposed_log_prior =
-          valid_or_rejected(prior_.log_density(state.proposed.point), state.invalid);
-      if (chain.proposed_log_prior > -infinity) return true;
+          valid_or_rejected(prior_.log_density(chain.proposed.point), chain.invalid);
+      if (chain.proposed_log_prior > -infinity) [[likely]]
+        return true;
       end_step(chain, -infinity);
     }
     return false;
   }
 
-  void decide(Chain& chain) {
-    State& state = chain.state;
-    state.proposed_log_likelihood = valid_or_rejected(state.proposed_log_likelihood, state.invalid);
-    const double log_ratio = state.proposed_log_likelihood - state.log_likelihood +
+  [[gnu::always_inline]] void decide(Chain& chain) {
+    chain.proposed_log_likelihood = valid_or_rejected(chain.proposed_log_likelihood, chain.invalid);
+    const double log_ratio = chain.proposed_log_likelihood - chain.log_likelihood +
                              chain.proposed_log_prior - chain.log_prior +
-                             valid_or_rejected(chain.hastings, state.invalid);
-    if (log_ratio > -state.rng.exponential()) {
-      swap(state.current, state.proposed);
-      state.log_likelihood = state.proposed_log_likelihood;
+                             valid_or_rejected(chain.hastings, chain.invalid);
+    if (log_ratio > -chain.rng.exponential()) {
+      swap(chain.current, chain.proposed);
+      chain.log_likelihood = chain.proposed_log_likelihood;
       chain.log_prior = chain.proposed_log_prior;
-      dynamics_.accept(state);
+      dynamics_.accept(chain);
       if (chain.step >= length_.warmup) ++chain.accepted;
     }
     end_step(chain, log_ratio);
   }
 
-  void end_step(Chain& chain, [[maybe_unused]] double log_ratio) {
-    const Vector& u = chain.state.current.point;
+  [[gnu::always_inline]] void end_step(Chain& chain, [[maybe_unused]] double log_ratio) {
+    const Vector& u = chain.current.point;
     if constexpr (AdaptiveProposal<Q>) {
       if (chain.step < length_.warmup) {
         chain.proposal.adapt(u, std::isnan(log_ratio) ? 0 : std::exp(std::min(log_ratio, 0.0)));
       }
     }
     ++steps_taken_;
-    if (++chain.step == chain.next_draw) {
+    if (++chain.step == chain.next_draw) [[unlikely]] {
       chain.kept.insert(chain.kept.end(), u.data(), u.data() + u.size());
       chain.next_draw += length_.thin;
     }
@@ -180,9 +201,9 @@ class ChainBlock {
   Dynamics dynamics_;
   const P& prior_;
   ChainLength length_;
+  Index steps_;
   std::vector<Chain> chains_;
-  std::vector<Chain*> waiting_;
-  std::vector<State*> states_;
+  std::vector<State*> waiting_;
   Index steps_taken_ = 0;
 };
 

@@ -45,11 +45,9 @@ Costs costs_of(const E& emulator) {
   Costs costs;
   if constexpr (EnsembleEmulator<E>) {
     costs.closed_form = static_cast<double>(emulator.member_count());
-  } else if constexpr (GaussianEmulator<E>) {
-    const auto runs = static_cast<double>(make_field(emulator).basis_rows());
-    costs.trajectory += (runs + 256) * static_cast<double>(emulator.output_dimension() *
-                                                           (emulator.input_dimension() + 12));
-    costs.closed_form += runs / 60;
+  } else if constexpr (requires { emulator.trajectory_cost(); }) {
+    costs.trajectory += emulator.trajectory_cost();
+    costs.closed_form += emulator.moments_cost() / emulator.trajectory_cost();
   }
   return costs;
 }
@@ -117,15 +115,16 @@ class ExpectedPosterior {
 
   /// Noise in log Z goes with bias in the weights of modes. So the particles double, up to three
   /// times, while that noise is large and the main run would stay within about a minute of one
-  /// core.
+  /// core. The health check measures the noise afresh, since the last value here was chosen for
+  /// being low.
   void choose_particles() {
     constexpr double budget = 6e11;
     for (int doubling = 0; doubling < 3; ++doubling) {
       const auto runs = batch("tuning", 16, 0, trajectories_);
       if (stopped_) return;
-      const double evaluations =
-          collect(runs, &InnerRun::temperatures).mean() *
-          static_cast<double>(count_ * settings_.particles * settings_.moves);
+      const double evaluations = collect(runs, &InnerRun::temperatures).mean() *
+                                 static_cast<double>(count_ * settings_.particles) *
+                                 static_cast<double>(settings_.moves);
       if (2 * evaluations * trajectory_cost_ > budget) return;
       if (!(measure_noise("tuning", collect(runs, &InnerRun::log_evidence), 16).value > 0.22))
         return;

@@ -22,26 +22,21 @@ SampleResult pseudo_marginal(const M& model, const ChainOptions& options, const 
                     *model.prior, pilot, proposal);
 }
 
-template <class L>
-concept AlwaysClosedForm =
-    requires(const L likelihood, const OutputMap map) { likelihood.projected(map); };
-
 }  // namespace detail
 
 /// An emulator over which the unnormalised posterior can be averaged.
 template <class T>
-concept AveragingEmulator =
-    GaussianEmulator<detail::LatentOf<T>> || EnsembleEmulator<detail::LatentOf<T>> ||
-    ExactEmulator<detail::LatentOf<T>>;
+concept AveragingEmulator = GaussianEmulator<T> || EnsembleEmulator<T> || ExactEmulator<T>;
 
 /// The expected unnormalised posterior: by Metropolis-Hastings where E[L] has a closed form, and
 /// by the correlated pseudo-marginal chain otherwise.
-template <Prior P, AveragingEmulator E, Likelihood L, Proposal Q = AdaptiveMetropolis>
+template <Prior P, Emulator E, Likelihood L, Proposal Q = AdaptiveMetropolis>
+  requires AveragingEmulator<detail::LatentOf<E>>
 SampleResult sample_eup(const Problem<P, E, L>& problem, const ChainOptions& options = {},
                         const Q& proposal = {}) {
   return detail::run_sampler(problem, options.cluster, [&](const auto& model) {
     const detail::BatchLikelihood closed_form = detail::expected_likelihood(model);
-    if constexpr (GaussianEmulator<detail::LatentOf<E>> && !detail::AlwaysClosedForm<L>) {
+    if constexpr (GaussianEmulator<detail::LatentOf<E>> && !detail::Projectable<L>) {
       if (!closed_form) return detail::pseudo_marginal(model, options, proposal);
     }
     return detail::metropolis(*model.prior, closed_form, options, proposal);

@@ -11,11 +11,11 @@
 #include "emubayes/core/batch.hpp"
 #include "emubayes/core/cluster.hpp"
 #include "emubayes/core/concepts.hpp"
-#include "emubayes/core/field.hpp"
 #include "emubayes/core/parallel.hpp"
 #include "emubayes/core/problem.hpp"
-#include "emubayes/sampler/finish.hpp"
+#include "emubayes/core/sites.hpp"
 #include "emubayes/sampler/grid_result.hpp"
+#include "emubayes/sampler/result.hpp"
 #include "emubayes/sampler/targets.hpp"
 
 namespace emubayes {
@@ -38,7 +38,7 @@ JointDraws joint_draws(const E& emulator, const Matrix& points, const GridOption
                      static_cast<double>(std::min(options.max_rank, points.cols())),
                  "the grid's covariance factors");
   auto field = make_field(emulator);
-  const std::vector<Site> sites = sites_at(field, points, outputs);
+  const std::vector<Site> sites = sites_at(field, points);
   Matrix means(points.cols(), outputs);
   std::vector<Matrix> factors;
   for (Index j = 0; j < outputs; ++j) {
@@ -124,6 +124,7 @@ Matrix grid_for(const P& prior, const GridOptions& options, double& cell_volume)
   const auto dimension = static_cast<Index>(prior.dimension());
   require(dimension <= 3, "the problem has ", dimension, " inputs; a grid takes at most 3");
   require_at_least("trajectories", options.trajectories, 1);
+  require_memory(3 * static_cast<double>(options.trajectories), "the trajectories' evidences");
   require_at_least("max_rank", options.max_rank, 1);
   Vector lower = options.lower;
   Vector upper = options.upper;
@@ -145,7 +146,7 @@ Matrix grid_for(const P& prior, const GridOptions& options, double& cell_volume)
 template <Prior P, Emulator E, Likelihood L>
   requires JointEmulator<detail::LatentOf<E>>
 GridPosteriors grid_posteriors(const Problem<P, E, L>& problem, const GridOptions& options = {}) {
-  const auto& model = model_of(problem);
+  const auto& model = detail::Access::model(problem);
   GridPosteriors grid{.warnings = problem.warnings()};
   const Matrix all = detail::grid_for(*model.prior, options, grid.cell_volume);
   grid.points = all.transpose();

@@ -18,11 +18,11 @@ namespace emubayes {
 struct GridOptions {
   std::optional<Index> cells{};  ///< Along each input: 400, 100 or 24 for one, two or three inputs.
   Index trajectories = 4000;     ///< Joint draws of the emulator, for the EP.
-  std::uint64_t seed = 0;
-  Index threads = 0;
   Vector lower{};  ///< The grid's box. By default the prior's, which must then be bounded.
   Vector upper{};
-  Index max_rank = 1000;        ///< Of the factor of each output's covariance over the grid.
+  Index max_rank = 1000;  ///< Of the factor of each output's covariance over the grid.
+  std::uint64_t seed = 0;
+  Index threads = 0;
   ProgressCallback progress{};  ///< Stopping keeps the trajectories done, or throws Stopped.
 };
 
@@ -125,6 +125,12 @@ inline void report_gap(GridPosteriors& grid, const GridSums& sums, std::optional
   if (!grid.complete) {
     grid.warnings.push_back(
         text("The grid was stopped early: its EP has only ", done, " trajectories."));
+  }
+  if (const double most =
+          std::max({grid.plug_in.maxCoeff(), grid.eup.maxCoeff(), grid.ep.maxCoeff()});
+      most > 0.5) {
+    grid.warnings.push_back(text("The grid is too coarse: one cell holds ", std::round(100 * most),
+                                 "% of a posterior. Use more cells, or a smaller box."));
   }
   if (!log_mean) {
     const double effective = static_cast<double>(done) * std::exp(2 * log_mean_exp(log_evidences) -

@@ -49,6 +49,7 @@ class FixedDynamics {
 template <Prior P, Proposal Q>
 SampleResult metropolis(const P& prior, const BatchLikelihood& likelihood,
                         const ChainOptions& options, const Q& proposal) {
+  require_moving(options.rho);
   const ChainPlan plan = chain_plan(options, static_cast<Index>(prior.dimension()));
   const Pilot pilot = run_pilot(plan.execution, options.smc, any_prior(prior), likelihood);
   return run_chains(plan, FixedDynamics(likelihood), prior, pilot, proposal);

@@ -61,7 +61,7 @@ class GibbsDynamics {
   static void accept(State& /*state*/) {}
 
  private:
-  [[nodiscard]] double log_likelihood(const Site& site, const Vector& z) const {
+  [[nodiscard]] double log_likelihood(const Location& site, const Vector& z) const {
     const Vector f = model_.emulator->evaluate(site.point, z);
     require_size("the emulator's output", f.size(), model_.outputs());
     return model_.likelihood.log_likelihood(site.point, f);

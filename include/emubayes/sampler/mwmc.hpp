@@ -65,14 +65,13 @@ std::optional<InnerRun> inner_metropolis(const P& prior, BatchLikelihood likelih
     proposal.start(Matrix(first.particles.points.transpose()), length.warmup);
   ChainBlock<FixedDynamics, P, Q> block(FixedDynamics(std::move(likelihood)), prior, length);
   block.add(first.particles.points.col(best), proposal, rng);
-  const Record record = run_block(block, monitor, false).front();
+  const ChainRecord chain = run_block(block, monitor, false).front();
   const Index dimension = first.particles.points.rows();
-  if (std::ssize(record) < length.draws * dimension + 3) return std::nullopt;
-  const double* counts = &record[record.size() - 3];
-  return InnerRun{.points = Eigen::Map<const Matrix>(record.data(), dimension, length.draws),
-                  .invalid = counts[2] + static_cast<double>(first.invalid),
-                  .acceptance_rate = counts[0] / counts[1],
-                  .collapsed = counts[0] == 0 && counts[1] >= 20 ? 1.0 : 0.0};
+  if (std::ssize(chain.draws) < length.draws * dimension) return std::nullopt;
+  return InnerRun{.points = Eigen::Map<const Matrix>(chain.draws.data(), dimension, length.draws),
+                  .invalid = static_cast<double>(chain.invalid + first.invalid),
+                  .acceptance_rate = chain.acceptance_rate(),
+                  .collapsed = chain.accepted == 0 && chain.moves >= 20 ? 1.0 : 0.0};
 }
 
 }  // namespace detail

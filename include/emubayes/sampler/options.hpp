@@ -4,10 +4,10 @@
 #include <optional>
 
 #include "emubayes/core/cluster.hpp"
-#include "emubayes/core/draws.hpp"
 #include "emubayes/core/progress.hpp"
 #include "emubayes/core/types.hpp"
 
+// A sampler's own settings come first, and then seed, threads, smc, progress and cluster.
 // An empty optional takes a default that grows with the number of inputs, d. `threads = 0` is one
 // per core. Neither threads nor the cluster changes any draw.
 namespace emubayes {
@@ -40,13 +40,13 @@ struct RkpcnOptions {
   /// Per latent output. By default as many as are needed, up to max_anchors. 0 is the paper's
   /// algorithm, which tends to the EUP as rho tends to 1.
   std::optional<Index> anchors{};
+  Index max_anchors = 128;
   Index chains = 8;
-  std::optional<Index> warmup{};  ///< As in ChainOptions, and at least 10 / (1 - rho).
+  std::optional<Index> warmup{};  ///< That of ChainOptions, or 10 / (1 - rho) if more.
   Index draws = 1000;
-  std::optional<Index> thin{};  ///< As in ChainOptions, and at least 0.25 / (1 - rho).
+  std::optional<Index> thin{};  ///< That of ChainOptions, or 0.25 / (1 - rho) if more.
   std::uint64_t seed = 0;
   Index threads = 0;
-  Index max_anchors = 128;
   SmcOptions smc{};
   ProgressCallback progress{};
   Cluster cluster{};
@@ -55,9 +55,9 @@ struct RkpcnOptions {
 struct EpOptions {
   std::optional<Index> trajectories{};  ///< 1000 up to d = 3, 500 up to d = 8, then 240.
   Index draws_per_trajectory = 16;
+  bool gap = true;  ///< Whether to make the gap report.
   std::uint64_t seed = 0;
   Index threads = 0;
-  bool gap = true;  ///< Whether to make the gap report.
   SmcOptions smc{};
   ProgressCallback progress{};
   Cluster cluster{};
@@ -72,15 +72,6 @@ struct MwmcOptions {
   Index threads = 0;
   ProgressCallback progress{};
   Cluster cluster{};
-};
-
-/// What every sampler returns.
-struct SampleResult {
-  Draws draws{};
-  Warnings warnings{};
-  double acceptance_rate = 0;   ///< Of moves in u, after warm-up.
-  Index invalid_densities = 0;  ///< How often a density was NaN or +infinity, and so rejected.
-  bool complete = true;         ///< False if the callback stopped it. There may then be no draws.
 };
 
 }  // namespace emubayes

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <concepts>
 #include <vector>
 
 #include "emubayes/core/concepts.hpp"
@@ -62,7 +63,7 @@ RkpcnResult rkpcn(const M& model, RkpcnOptions options, const Q& proposal) {
   RkpcnResult result{run_chains(plan, dynamics, *model.prior, pilot, proposal)};
   for (const Matrix& anchors : anchored.anchors) result.anchors.push_back(anchors.cols());
   result.unanchored_variance = unanchored_variance(field, result.draws, anchored.scales);
-  constexpr bool forgets = !requires { requires M::EmulatorType::one_value_fixes_trajectory; };
+  constexpr bool forgets = !std::derived_from<typename M::EmulatorType, FixedByOneValue>;
   if (result.unanchored_variance > notable_variance && options.rho > 0 && forgets) {
     result.warnings.push_back(
         text("The variance that the anchors leave still matters: it is ",

@@ -43,7 +43,7 @@ inline SampleResult nothing_yet(Index dimension) {
 
 /// Runs until the block ends or the monitor stops.
 template <class Block>
-std::vector<Record> run_block(Block& block, Monitor& monitor, bool counts_steps = true) {
+std::vector<ChainRecord> run_block(Block& block, Monitor& monitor, bool counts_steps = true) {
   for (Index steps = 1; steps > 0;) {
     steps = 0;
     for (int round = 0; round < 64; ++round) steps += block.advance();
@@ -53,8 +53,9 @@ std::vector<Record> run_block(Block& block, Monitor& monitor, bool counts_steps 
 }
 
 /// Gives each thread a block of chains, and cuts all chains to the length of the shortest.
-inline SampleResult run_blocks(const ChainPlan& plan, Index dimension,
-                               const std::function<std::vector<Record>(Share, Monitor&)>& run) {
+inline SampleResult run_blocks(
+    const ChainPlan& plan, Index dimension,
+    const std::function<std::vector<ChainRecord>(Share, Monitor&)>& run) {
   const Execution& execution = plan.execution;
   const Share own = share_of(plan.chains, execution.cluster.rank, execution.cluster.size);
   const Index blocks = thread_count(execution.threads, own.count);
@@ -62,30 +63,37 @@ inline SampleResult run_blocks(const ChainPlan& plan, Index dimension,
   Monitor monitor(execution.progress, "sampling", own.count * plan.length.steps());
   parallel_for(blocks, blocks, monitor, [&](Index block) {
     const Share share = share_of(own.count, block, blocks);
-    std::ranges::move(run({own.first + share.first, share.count}, monitor),
-                      records.begin() + share.first);
+    std::size_t next = to_size(share.first);
+    for (ChainRecord& chain : run({own.first + share.first, share.count}, monitor)) {
+      records[next++] = std::move(chain).packed();
+    }
   });
-  records = gather(execution.cluster, std::move(records));
-  // A stop may leave some chains without a draw.
-  std::erase_if(records, [](const Record& record) { return record.size() <= 3; });
-  if (records.empty()) return nothing_yet(dimension);
 
+  std::vector<Record> kept;
+  ChainRecord total;
   Index draws = plan.length.draws;
-  Vector counts = Vector::Zero(3);
-  for (const Record& record : records) {
-    draws = std::min(draws, (std::ssize(record) - 3) / dimension);
-    counts += Eigen::Map<const Vector>(&record[record.size() - 3], 3);
+  for (Record& record : gather(execution.cluster, std::move(records))) {
+    ChainRecord chain = ChainRecord::unpacked(std::move(record));
+    // A stop may leave some chains without a draw.
+    if (chain.draws.empty()) continue;
+    draws = std::min(draws, std::ssize(chain.draws) / dimension);
+    total.accepted += chain.accepted;
+    total.moves += chain.moves;
+    total.invalid += chain.invalid;
+    kept.push_back(std::move(chain.draws));
   }
-  const Index chains = std::ssize(records);
+  if (kept.empty()) return nothing_yet(dimension);
+
+  const Index chains = std::ssize(kept);
   Matrix values(chains * draws, dimension);
   for (Index c = 0; c < chains; ++c) {
-    const Record record = std::move(records[to_size(c)]);
+    const Record record = std::move(kept[to_size(c)]);
     values.middleRows(c * draws, draws) =
         Eigen::Map<const Matrix>(record.data(), dimension, draws).transpose();
   }
   return {.draws = Draws(std::move(values), chains),
-          .acceptance_rate = counts[0] / std::max(counts[1], 1.0),
-          .invalid_densities = static_cast<Index>(counts[2]),
+          .acceptance_rate = total.acceptance_rate(),
+          .invalid_densities = total.invalid,
           .complete = draws == plan.length.draws && chains == plan.chains};
 }
 
@@ -113,7 +121,7 @@ SampleResult run_chains(const ChainPlan& plan, const Dynamics& dynamics, const P
 template <class AnyProblem, class Work>
 auto run_sampler(const AnyProblem& problem, const Cluster& cluster, const Work& work) {
   return together(cluster, [&] {
-    auto result = work(model_of(problem));
+    auto result = work(Access::model(problem));
     finish(result, problem.names(), problem.warnings());
     return result;
   });

@@ -12,7 +12,7 @@
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/special.hpp"
 #include "emubayes/core/types.hpp"
-#include "emubayes/sampler/finish.hpp"
+#include "emubayes/sampler/result.hpp"
 #include "emubayes/sampler/targets.hpp"
 
 namespace emubayes::detail {

@@ -8,8 +8,8 @@
 
 #include "emubayes/core/batch.hpp"
 #include "emubayes/core/concepts.hpp"
-#include "emubayes/core/field.hpp"
 #include "emubayes/core/problem.hpp"
+#include "emubayes/core/sites.hpp"
 #include "emubayes/core/special.hpp"
 #include "emubayes/core/types.hpp"
 
@@ -46,6 +46,8 @@ BatchLikelihood moments_likelihood(const M& model, Rule rule) {
 /// With pool(the members' log-likelihoods).
 template <class M>
 BatchLikelihood ensemble_likelihood(const M& model, double (*pool)(const Vector&)) {
+  require_at_least("the emulator's member_count()",
+                   static_cast<Index>(model.emulator->member_count()), 1);
   return [model, pool](const MatrixView& points, Vector& values) {
     Vector members(static_cast<Index>(model.emulator->member_count()));
     for (Index i = 0; i < points.cols(); ++i) {

@@ -1,6 +1,9 @@
 #include "support/table.hpp"
 
+#include <locale>
+
 #include "support/catch.hpp"
+#include "support/number.hpp"
 
 namespace {
 
@@ -115,4 +118,16 @@ TEST_CASE("Oversized tables and paths that are not files are refused", "[table]"
   CHECK_THROWS_WITH(support::read_file(EMUBAYES_TEST_DATA "/chains.csv", 9), test::says("limit"));
   CHECK_THROWS_WITH(support::Table::read(EMUBAYES_TEST_DATA), test::says("folder"));
   CHECK_THROWS_WITH(support::Table::read(EMUBAYES_TEST_DATA "/absent"), test::says("no such"));
+}
+
+TEST_CASE("A global locale with a decimal comma changes no number", "[table]") {
+  struct Comma : std::numpunct<char> {
+    [[nodiscard]] char do_decimal_point() const override { return ','; }
+  };
+  const std::locale before = std::locale::global(std::locale(std::locale::classic(), new Comma));
+  const double read = table_of("x,y\n0.5,-2\n").number(0, 0);
+  const std::string written = support::format_fixed(0.25, 2);
+  std::locale::global(before);
+  CHECK(read == 0.5);
+  CHECK(written == "0.25");
 }

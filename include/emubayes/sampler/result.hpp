@@ -6,9 +6,20 @@
 #include "emubayes/core/error.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/diagnostics/summary.hpp"
-#include "emubayes/sampler/options.hpp"
 
-namespace emubayes::detail {
+namespace emubayes {
+
+/// What every sampler returns.
+struct SampleResult {
+  Draws draws{};
+  Summary summary{};    ///< Of the draws. Empty without any.
+  Warnings warnings{};  ///< All of them: the problem's, the sampler's, and last the summary's.
+  double acceptance_rate = 0;   ///< Of moves in u, after warm-up.
+  Index invalid_densities = 0;  ///< How often a density was NaN or +infinity, and so rejected.
+  bool complete = true;         ///< False if the callback stopped it. There may then be no draws.
+};
+
+namespace detail {
 
 /// Turns NaN and +infinity into a rejection, and counts them.
 inline double valid_or_rejected(double log_density, Index& invalid) {
@@ -36,8 +47,10 @@ inline void finish(SampleResult& result, const Names& names, const Warnings& pro
   }
   append(warnings, invalid_density_warnings(result.invalid_densities));
   append(warnings, result.warnings);
-  if (result.draws.size() > 0) append(warnings, summarize(result.draws).warnings);
+  if (result.draws.size() > 0) result.summary = summarize(result.draws);
+  append(warnings, result.summary.warnings);
   result.warnings = std::move(warnings);
 }
 
-}  // namespace emubayes::detail
+}  // namespace detail
+}  // namespace emubayes

@@ -5,81 +5,13 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <cstring>
 #include <numbers>
 
-#if defined(__SSE2__)
-#include <immintrin.h>
-#endif
+#include "emubayes/core/simd.hpp"
 
-#include "emubayes/core/types.hpp"
-
-// Arithmetic on a register of doubles, through the vector extensions of GCC and Clang. Eigen's
-// packets are not public, have no cosine for doubles, and its exp pays for a division and for
-// arguments that a kernel never has. Every multiply-add is explicit, so a lane's result does not
-// depend on how the loop around it was unrolled.
+// Elementary functions of a register. Eigen has no vector cosine for doubles, and its exp and log
+// pay for arguments that never occur here.
 namespace emubayes::detail::simd {
-
-#if defined(__AVX512F__)
-inline constexpr Index width = 8;
-#elif defined(__AVX__)
-inline constexpr Index width = 4;
-#else
-inline constexpr Index width = 2;
-#endif
-
-using Pack = double __attribute__((vector_size(8 * width)));
-using Bits = std::uint64_t __attribute__((vector_size(8 * width)));
-
-[[gnu::always_inline]] inline Pack splat(double x) { return x - Pack{}; }
-
-[[gnu::always_inline]] inline Pack load(const double* from) {
-  Pack pack;
-  std::memcpy(&pack, from, sizeof pack);
-  return pack;
-}
-
-[[gnu::always_inline]] inline void store(double* to, Pack pack) {
-  std::memcpy(to, &pack, sizeof pack);
-}
-
-/// a b + c
-[[gnu::always_inline]] inline Pack fma(Pack a, Pack b, Pack c) {
-#if defined(__AVX512F__)
-  return _mm512_fmadd_pd(a, b, c);
-#elif defined(__AVX__) && defined(__FMA__)
-  return _mm256_fmadd_pd(a, b, c);
-#else
-  return a * b + c;
-#endif
-}
-
-/// A NaN in x stays.
-[[gnu::always_inline]] inline Pack at_most(Pack x, double limit) {
-#if defined(__AVX512F__)
-  return _mm512_maskz_min_pd(0xff, splat(limit), x);
-#elif defined(__AVX__)
-  return _mm256_min_pd(splat(limit), x);
-#elif defined(__SSE2__)
-  return _mm_min_pd(splat(limit), x);
-#else
-  return splat(limit) < x ? splat(limit) : x;
-#endif
-}
-
-[[gnu::always_inline]] inline double sum(Pack pack) {
-  using Pair = double __attribute__((vector_size(16)));
-#if defined(__AVX512F__)
-  const __m256d half =
-      _mm512_maskz_extractf64x4_pd(0xf, pack, 0) + _mm512_maskz_extractf64x4_pd(0xf, pack, 1);
-  const Pair pair = _mm256_castpd256_pd128(half) + _mm256_extractf128_pd(half, 1);
-#elif defined(__AVX__)
-  const Pair pair = _mm256_castpd256_pd128(pack) + _mm256_extractf128_pd(pack, 1);
-#else
-  const Pair pair = pack;
-#endif
-  return pair[0] + pair[1];
-}
 
 /// For x of at least 1e-300.
 [[gnu::always_inline]] inline Pack sqrt(Pack x) {
@@ -167,6 +99,25 @@ inline constexpr auto sixteenths = [] {
 #endif
   const Pack x = 0.25 - reinterpret_cast<Pack>(reinterpret_cast<Bits>(fraction) & (~0ULL >> 1U));
   return x * horner(sine_series, x * x);
+}
+
+/// 2 atanh(s) / s in powers of s^2, as far as double precision needs for |s| up to 0.172.
+inline constexpr auto log_series = [] {
+  std::array<double, 10> terms{};
+  for (std::size_t n = 0; n < terms.size(); ++n) terms[n] = 2 / static_cast<double>(2 * n + 1);
+  return terms;
+}();
+
+/// -log(x) for a positive normal number x = 2^k m, with m within a factor of sqrt(2) of 1.
+[[gnu::always_inline]] inline Pack minus_log(Pack x) {
+  constexpr auto one = std::bit_cast<std::uint64_t>(1.0);
+  constexpr auto least = std::bit_cast<std::uint64_t>(1 / std::numbers::sqrt2);
+  const Bits biased = (reinterpret_cast<Bits>(x) + (one - least)) >> 52U;
+  const auto m = reinterpret_cast<Pack>(reinterpret_cast<Bits>(x) - (biased << 52U) + one);
+  const Pack minus_k =
+      (rounder + 1023) - reinterpret_cast<Pack>(biased + std::bit_cast<std::uint64_t>(rounder));
+  const Pack s = (1.0 - m) / (1.0 + m);
+  return fma(minus_k, splat(std::numbers::ln2), s * horner(log_series, s * s));
 }
 
 }  // namespace emubayes::detail::simd

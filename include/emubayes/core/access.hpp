@@ -1,0 +1,56 @@
+#pragma once
+
+#include "emubayes/core/types.hpp"
+
+namespace emubayes::detail {
+
+/// What the library's public types tell each other but do not offer to users. Each call exists only
+/// for a type that has the member.
+struct Access {
+  template <class T>
+  static const auto& model(const T& problem) {
+    return problem.model_;
+  }
+
+  template <class T>
+  static const auto& recipe(const T& gp) {
+    return *gp.recipe_;
+  }
+
+  template <class T>
+  static auto predict_left_out(const T& gp) {
+    return gp.predict_left_out();
+  }
+
+  template <class T>
+  static auto boxed_quantile(const T& prior, const Vector& p, const Vector& lower,
+                             const Vector& upper)
+      -> decltype(prior.boxed_quantile(p, lower, upper)) {
+    return prior.boxed_quantile(p, lower, upper);
+  }
+
+  template <class T>
+  static auto require_outputs(const T& likelihood, Index count)
+      -> decltype(likelihood.require_outputs(count)) {
+    likelihood.require_outputs(count);
+  }
+
+  template <class T>
+  static auto projected(const T& likelihood, const OutputMap& map)
+      -> decltype(likelihood.projected(map)) {
+    return likelihood.projected(map);
+  }
+
+  template <class T>
+  static auto reach_warnings(const T& likelihood, const Matrix& run_outputs, const Names& names)
+      -> decltype(likelihood.reach_warnings(run_outputs, names)) {
+    return likelihood.reach_warnings(run_outputs, names);
+  }
+};
+
+/// A likelihood that can take an output map, and its noise, into itself.
+template <class L>
+concept Projectable =
+    requires(const L likelihood, const OutputMap map) { Access::projected(likelihood, map); };
+
+}  // namespace emubayes::detail
