@@ -5,7 +5,8 @@ namespace {
 /// A narrow mode with 70% of the mass, and a distant wider one with 30%.
 double unequal_modes(const eb::Vector& u) {
   const auto mode = [&](double centre, double sd) {
-    return -0.5 * (u.array() - centre).square().sum() / (sd * sd) - 2 * std::log(sd);
+    return -0.5 * (u.array() - centre).square().sum() / (sd * sd) -
+           static_cast<double>(u.size()) * std::log(sd);
   };
   return eb::detail::log_add(std::log(0.7) + mode(0.8, 0.01), std::log(0.3) + mode(0.2, 0.02));
 }
@@ -19,6 +20,13 @@ TEST_CASE("separate modes get their right weights", "[ep]") {
   const auto chains = eb::sample_exact(problem, {.seed = 1});
   test::check_mean(chains.draws, test::upper_half, 0.7, 0.012);
   CHECK(chains.warnings.empty());
+}
+
+TEST_CASE("too few particles for a narrow mode in four dimensions give a warning", "[ep]") {
+  const auto result =
+      eb::sample_ep(test::density_problem(test::unit_cube(4), unequal_modes),
+                    {.trajectories = 32, .gap = false, .seed = 1, .smc = {.particles = 128}});
+  CHECK(test::warns(result.warnings, "Modes may have the wrong weights"));
 }
 
 TEST_CASE("R-hat tells when chains are held in different modes", "[ep]") {

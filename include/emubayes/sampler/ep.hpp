@@ -21,7 +21,7 @@ struct InnerHealth {
   Index particles = 0;
   double temperatures = 0;  ///< The mean per trajectory.
   double collapsed = 0;     ///< The share of trajectories whose particles ended mostly as copies.
-  /// The sd of log Z(f) between runs on one trajectory. Well above 1, runs find different modes.
+  /// The sd of log Z(f) between runs on one trajectory. Above 0.5, modes may be misweighted.
   double log_evidence_noise = 0;
   bool healthy = false;  ///< False too if it could not be checked.
 };
@@ -134,7 +134,7 @@ class ExpectedPosterior {
 
   static void judge(EpResult& result) {
     InnerHealth& health = result.health;
-    health.healthy = health.collapsed <= 0.05 && health.log_evidence_noise <= 1;
+    health.healthy = health.collapsed <= 0.05 && health.log_evidence_noise <= 0.5;
     if (health.healthy) return;
     if (std::isnan(health.log_evidence_noise)) {
       result.warnings.emplace_back("The run was stopped before the inner sampler was checked.");
