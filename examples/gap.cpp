@@ -10,8 +10,8 @@ void report(const char* name, const eb::SampleResult& result) {
 }
 
 int main() {
-  const Eigen::Vector4d inputs(0.05, 0.2, 0.35, 0.95);
-  const Eigen::Vector4d log_likelihoods(-1, 0, -0.5, -3);
+  const eb::Vector inputs{{0.05, 0.2, 0.35, 0.95}};
+  const eb::Vector log_likelihoods{{-1, 0, -0.5, -3}};
   const eb::Hyperparameters known{
       .mean = -3, .variance = 9, .length_scales = eb::Vector::Constant(1, 0.15), .nugget = 1e-8};
   const auto gp = eb::condition_gp<eb::SquaredExponential>(inputs, log_likelihoods, known);

@@ -19,7 +19,7 @@ eb::Matrix simulate(const eb::Matrix& inputs) {
 int main() {
   const eb::IndependentPrior prior{boost::math::uniform(0, 1.5), boost::math::normal(0, 1)};
   const auto likelihood =
-      eb::GaussianLikelihood::with_sd(simulate(Eigen::RowVector2d(0.7, 0.3)).transpose(), 0.05);
+      eb::GaussianLikelihood::with_sd(simulate(eb::Matrix{{0.7, 0.3}}).transpose(), 0.05);
   const eb::Matrix inputs = eb::latin_hypercube(prior, 16, {.maximin = true});
   const auto fit = [](const eb::Matrix& x, const eb::Matrix& y) {
     return eb::fit_principal_components(x, y);

@@ -9,14 +9,14 @@ namespace eb = emubayes;
 int calibrate(const eb::Cluster& cluster) {
   try {
     // Every rank builds the same problem, and gets all the draws.
-    const eb::UniformPrior prior{Eigen::Vector2d(0, 0), Eigen::Vector2d(1, 1)};
+    const eb::UniformPrior prior{eb::Vector::Zero(2), eb::Vector::Ones(2)};
     const eb::Matrix inputs = eb::latin_hypercube(prior, 12, {.seed = 1});
     const auto emulator = eb::fit_gp(inputs, inputs.array().exp().matrix(), {.threads = 1});
     const eb::Problem problem{prior, emulator,
-                              eb::GaussianLikelihood::with_sd(Eigen::Vector2d(1.5, 2), 0.05)};
+                              eb::GaussianLikelihood::with_sd(eb::Vector{{1.5, 2}}, 0.05)};
     const auto ep =
         eb::sample_ep(problem, {.trajectories = 400, .seed = 1, .threads = 1, .cluster = cluster});
-    if (cluster.rank == 0) std::cout << eb::summarize(ep.draws) << *ep.gap;
+    if (cluster.rank == 0) std::cout << ep.summary << *ep.gap;
     return 0;
   } catch (const std::exception& error) {
     std::cerr << "rank " << cluster.rank << ": " << error.what() << '\n';
