@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "emubayes/core/cluster.hpp"
 #include "emubayes/core/linear_algebra.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/special.hpp"

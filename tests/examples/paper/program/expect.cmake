@@ -22,7 +22,8 @@ function(expect_match text pattern)
   endif()
 endfunction()
 
-# `key` is case,method,metric.
+# `key` is case,method,metric. Replicates scatter widely, so take bounds that hold the 15% and 85%
+# quantiles of a full run. A median of 9 then passes each bound with probability 0.994 or more.
 function(expect_median key low high)
   file(STRINGS "${OUT}/summary.csv" row REGEX "^${key},")
   string(REPLACE "," ";" cells "${row}")
