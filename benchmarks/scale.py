@@ -21,9 +21,9 @@ def two_copies(*words):
 
 
 print("| job | 1 thread, s | 2 threads | 2 processes |")
-for name, size, amount in [("rkpcn", (200, 10, 4), 400), ("ep", (30, 6, 4), 400), ("fit", (200, 10, 8), 5)]:
+for name, size, amount in [("rkpcn", (200, 10, 4), 800), ("ep", (30, 6, 4), 400), ("fit", (200, 10, 8), 5)]:
     times = [(job(name, *size, 1, amount)[0], job(name, *size, 2, amount)[0], two_copies(name, *size, 1, amount))
-             for _ in range(3)]
+             for _ in range(6)]
     one, two, copies = map(min, zip(*times))
     print(f"| {name} | {one:.2f} | {one / two:.2f}× | {one / copies:.2f}× |", flush=True)
 

@@ -74,18 +74,23 @@ def theirs():
     return fit_seconds + time.perf_counter() - start, draws[None]
 
 
-def ours():
+def ours(seed):
     with tempfile.TemporaryDirectory() as out:
         files = [f"--{name}={folder / name}.csv" for name in ("runs", "observations", "priors")]
         start = time.perf_counter()
-        subprocess.run([w.BIN / "emubayes", "calibrate", *files, "--method=eup", "--threads=1", "--out", out],
-                       check=True, capture_output=True)
+        subprocess.run([w.BIN / "emubayes", "calibrate", *files, "--method=eup", "--threads=1",
+                        f"--seed={seed}", "--out", out], check=True, capture_output=True)
         seconds = time.perf_counter() - start
         table = read(f"{out}/draws.csv", [".chain", *inputs])
     return seconds, table[:, 1:].reshape(int(table[-1, 0]), -1, len(inputs))
 
 
+def ours_median():
+    """The least ESS varies widely with the seed, and ours is cheap enough to repeat."""
+    return sorted(map(ours, range(5)), key=lambda run: least_ess(run[1]) / run[0])[2]
+
+
 print("| package | seconds | least ESS | per second |")
-for name, job in (("emubayes", ours), (f"surmise {surmise.__version__}", theirs)):
+for name, job in (("emubayes", ours_median), (f"surmise {surmise.__version__}", theirs)):
     seconds, chains = job()
     print(f"| {name} | {seconds:.1f} | {least_ess(chains):.0f} | {least_ess(chains) / seconds:.3g} |", flush=True)
