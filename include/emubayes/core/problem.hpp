@@ -4,12 +4,12 @@
 #include <type_traits>
 #include <utility>
 
-#include "emubayes/core/access.hpp"
+#include "emubayes/core/detail/access.hpp"
 #include "emubayes/core/concepts.hpp"
 #include "emubayes/core/error.hpp"
-#include "emubayes/core/latent.hpp"
-#include "emubayes/core/problem_checks.hpp"
-#include "emubayes/core/sampling_prior.hpp"
+#include "emubayes/core/detail/latent.hpp"
+#include "emubayes/core/detail/problem_checks.hpp"
+#include "emubayes/core/detail/sampling_prior.hpp"
 #include "emubayes/core/types.hpp"
 
 namespace emubayes {

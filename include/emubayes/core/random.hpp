@@ -10,7 +10,7 @@
 
 #include "emubayes/core/error.hpp"
 #include "emubayes/core/types.hpp"
-#include "emubayes/core/variates.hpp"
+#include "emubayes/detail/numerics/variates.hpp"
 
 namespace emubayes {
 

@@ -8,7 +8,7 @@
 #include "emubayes/core/concepts.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
-#include "emubayes/design/unit_cube.hpp"
+#include "emubayes/design/detail/unit_cube.hpp"
 
 namespace emubayes {
 

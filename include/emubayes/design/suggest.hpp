@@ -7,11 +7,11 @@
 
 #include "emubayes/core/concepts.hpp"
 #include "emubayes/core/draws.hpp"
-#include "emubayes/core/parallel.hpp"
+#include "emubayes/detail/execution/parallel.hpp"
 #include "emubayes/core/problem.hpp"
 #include "emubayes/core/random.hpp"
-#include "emubayes/core/sites.hpp"
-#include "emubayes/core/special.hpp"
+#include "emubayes/core/detail/sites.hpp"
+#include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/core/types.hpp"
 
 namespace emubayes {

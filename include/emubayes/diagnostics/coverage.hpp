@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "emubayes/core/error.hpp"
-#include "emubayes/core/linear_algebra.hpp"
+#include "emubayes/detail/numerics/linear_algebra.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/diagnostics/sample.hpp"
 

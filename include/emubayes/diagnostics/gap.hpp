@@ -7,7 +7,7 @@
 #include <string>
 
 #include "emubayes/core/error.hpp"
-#include "emubayes/core/special.hpp"
+#include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/core/types.hpp"
 
 namespace emubayes {

@@ -12,10 +12,10 @@
 #include "emubayes/core/concepts.hpp"
 #include "emubayes/core/draws.hpp"
 #include "emubayes/core/error.hpp"
-#include "emubayes/core/linear_algebra.hpp"
-#include "emubayes/core/parallel.hpp"
+#include "emubayes/detail/numerics/linear_algebra.hpp"
+#include "emubayes/detail/execution/parallel.hpp"
 #include "emubayes/core/random.hpp"
-#include "emubayes/core/special.hpp"
+#include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/diagnostics/summary.hpp"
 
 namespace emubayes {

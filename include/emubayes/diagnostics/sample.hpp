@@ -3,7 +3,7 @@
 #include <string_view>
 
 #include "emubayes/core/error.hpp"
-#include "emubayes/core/linear_algebra.hpp"
+#include "emubayes/detail/numerics/linear_algebra.hpp"
 #include "emubayes/core/types.hpp"
 
 namespace emubayes {

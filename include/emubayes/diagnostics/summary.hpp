@@ -13,9 +13,9 @@
 
 #include "emubayes/core/draws.hpp"
 #include "emubayes/core/error.hpp"
-#include "emubayes/core/special.hpp"
+#include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/core/types.hpp"
-#include "emubayes/diagnostics/convergence.hpp"
+#include "emubayes/diagnostics/detail/convergence.hpp"
 
 namespace emubayes {
 

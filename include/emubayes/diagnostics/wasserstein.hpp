@@ -6,14 +6,14 @@
 #include <string_view>
 #include <utility>
 
-#include "emubayes/core/eigenpairs.hpp"
+#include "emubayes/detail/numerics/eigenpairs.hpp"
 #include "emubayes/core/error.hpp"
-#include "emubayes/core/linear_algebra.hpp"
-#include "emubayes/core/memory.hpp"
-#include "emubayes/core/special.hpp"
+#include "emubayes/detail/numerics/linear_algebra.hpp"
+#include "emubayes/detail/execution/memory.hpp"
+#include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/diagnostics/sample.hpp"
-#include "emubayes/diagnostics/sinkhorn.hpp"
+#include "emubayes/diagnostics/detail/sinkhorn.hpp"
 
 namespace emubayes {
 

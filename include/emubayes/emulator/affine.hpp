@@ -3,10 +3,10 @@
 #include <memory>
 #include <utility>
 
-#include "emubayes/core/eigenpairs.hpp"
+#include "emubayes/detail/numerics/eigenpairs.hpp"
 #include "emubayes/core/error.hpp"
-#include "emubayes/core/latent.hpp"
-#include "emubayes/core/linear_algebra.hpp"
+#include "emubayes/core/detail/latent.hpp"
+#include "emubayes/detail/numerics/linear_algebra.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
 

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "emubayes/core/error.hpp"
-#include "emubayes/core/linear_algebra.hpp"
-#include "emubayes/core/normal.hpp"
+#include "emubayes/detail/numerics/linear_algebra.hpp"
+#include "emubayes/detail/numerics/normal.hpp"
 #include "emubayes/core/problem.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/emulator/affine.hpp"

@@ -5,10 +5,10 @@
 #include <vector>
 
 #include "emubayes/core/error.hpp"
-#include "emubayes/core/linear_algebra.hpp"
+#include "emubayes/detail/numerics/linear_algebra.hpp"
 #include "emubayes/core/types.hpp"
-#include "emubayes/emulator/basis.hpp"
-#include "emubayes/emulator/folds.hpp"
+#include "emubayes/emulator/detail/basis.hpp"
+#include "emubayes/emulator/detail/folds.hpp"
 #include "emubayes/gp/fit.hpp"
 #include "emubayes/gp/validation.hpp"
 

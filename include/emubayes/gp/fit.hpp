@@ -7,14 +7,14 @@
 #include <vector>
 
 #include "emubayes/core/error.hpp"
-#include "emubayes/core/parallel.hpp"
+#include "emubayes/detail/execution/parallel.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
-#include "emubayes/gp/bounded_search.hpp"
+#include "emubayes/gp/detail/bounded_search.hpp"
 #include "emubayes/gp/fit_options.hpp"
 #include "emubayes/gp/gaussian_process.hpp"
-#include "emubayes/gp/marginal_likelihood.hpp"
-#include "emubayes/gp/search_space.hpp"
+#include "emubayes/gp/detail/marginal_likelihood.hpp"
+#include "emubayes/gp/detail/search_space.hpp"
 
 namespace emubayes {
 namespace detail {

@@ -4,15 +4,15 @@
 #include <utility>
 #include <vector>
 
-#include "emubayes/core/access.hpp"
+#include "emubayes/core/detail/access.hpp"
 #include "emubayes/core/error.hpp"
-#include "emubayes/core/linear_algebra.hpp"
+#include "emubayes/detail/numerics/linear_algebra.hpp"
 #include "emubayes/core/random.hpp"
-#include "emubayes/core/sites.hpp"
+#include "emubayes/core/detail/sites.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/gp/hyperparameters.hpp"
 #include "emubayes/gp/kernel.hpp"
-#include "emubayes/gp/latent_emulator.hpp"
+#include "emubayes/gp/detail/latent_emulator.hpp"
 #include "emubayes/gp/recipe.hpp"
 
 namespace emubayes {

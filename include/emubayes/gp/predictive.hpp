@@ -5,7 +5,7 @@
 
 #include "emubayes/core/draws.hpp"
 #include "emubayes/core/error.hpp"
-#include "emubayes/core/special.hpp"
+#include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/gp/gaussian_process.hpp"
 

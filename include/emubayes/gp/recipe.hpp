@@ -10,12 +10,12 @@
 #include <vector>
 
 #include "emubayes/core/error.hpp"
-#include "emubayes/core/latent.hpp"
-#include "emubayes/core/linear_algebra.hpp"
-#include "emubayes/core/memory.hpp"
-#include "emubayes/core/parallel.hpp"
+#include "emubayes/core/detail/latent.hpp"
+#include "emubayes/detail/numerics/linear_algebra.hpp"
+#include "emubayes/detail/execution/memory.hpp"
+#include "emubayes/detail/execution/parallel.hpp"
 #include "emubayes/core/types.hpp"
-#include "emubayes/gp/conditioning.hpp"
+#include "emubayes/gp/detail/conditioning.hpp"
 #include "emubayes/gp/hyperparameters.hpp"
 #include "emubayes/gp/kernel.hpp"
 

@@ -16,7 +16,7 @@
 #include "emubayes/core/types.hpp"
 #include "emubayes/gp/gaussian_process.hpp"
 #include "emubayes/gp/recipe.hpp"
-#include "emubayes/gp/text_archive.hpp"
+#include "emubayes/gp/detail/text_archive.hpp"
 
 // The format is described in docs/emulator-file.md.
 namespace emubayes {

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "emubayes/core/error.hpp"
-#include "emubayes/core/special.hpp"
+#include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/gp/gaussian_process.hpp"
 

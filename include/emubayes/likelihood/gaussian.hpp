@@ -6,14 +6,14 @@
 #include <utility>
 #include <vector>
 
-#include "emubayes/core/access.hpp"
+#include "emubayes/core/detail/access.hpp"
 #include "emubayes/core/error.hpp"
-#include "emubayes/core/latent.hpp"
-#include "emubayes/core/linear_algebra.hpp"
-#include "emubayes/core/memory.hpp"
-#include "emubayes/core/normal.hpp"
+#include "emubayes/core/detail/latent.hpp"
+#include "emubayes/detail/numerics/linear_algebra.hpp"
+#include "emubayes/detail/execution/memory.hpp"
+#include "emubayes/detail/numerics/normal.hpp"
 #include "emubayes/core/types.hpp"
-#include "emubayes/likelihood/projected_gaussian.hpp"
+#include "emubayes/likelihood/detail/projected_gaussian.hpp"
 
 namespace emubayes {
 

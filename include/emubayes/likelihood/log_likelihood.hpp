@@ -5,10 +5,10 @@
 #include <functional>
 #include <utility>
 
-#include "emubayes/core/access.hpp"
+#include "emubayes/core/detail/access.hpp"
 #include "emubayes/core/error.hpp"
 #include "emubayes/core/types.hpp"
-#include "emubayes/likelihood/clipping.hpp"
+#include "emubayes/likelihood/detail/clipping.hpp"
 
 namespace emubayes {
 namespace detail {

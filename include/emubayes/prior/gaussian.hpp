@@ -4,12 +4,12 @@
 #include <cmath>
 #include <utility>
 
-#include "emubayes/core/access.hpp"
-#include "emubayes/core/normal.hpp"
+#include "emubayes/core/detail/access.hpp"
+#include "emubayes/detail/numerics/normal.hpp"
 #include "emubayes/core/random.hpp"
-#include "emubayes/core/special.hpp"
+#include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/core/types.hpp"
-#include "emubayes/prior/box.hpp"
+#include "emubayes/prior/detail/box.hpp"
 
 namespace emubayes {
 

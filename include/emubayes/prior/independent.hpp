@@ -8,12 +8,12 @@
 #include <utility>
 #include <vector>
 
-#include "emubayes/core/access.hpp"
+#include "emubayes/core/detail/access.hpp"
 #include "emubayes/core/error.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
-#include "emubayes/prior/box.hpp"
-#include "emubayes/prior/log_pdf.hpp"
+#include "emubayes/prior/detail/box.hpp"
+#include "emubayes/prior/detail/log_pdf.hpp"
 
 namespace emubayes {
 

@@ -3,13 +3,13 @@
 #include <cmath>
 #include <utility>
 
-#include "emubayes/core/access.hpp"
+#include "emubayes/core/detail/access.hpp"
 #include "emubayes/core/concepts.hpp"
 #include "emubayes/core/error.hpp"
 #include "emubayes/core/random.hpp"
-#include "emubayes/core/special.hpp"
+#include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/core/types.hpp"
-#include "emubayes/prior/box.hpp"
+#include "emubayes/prior/detail/box.hpp"
 
 namespace emubayes {
 

@@ -3,11 +3,11 @@
 #include <cmath>
 #include <utility>
 
-#include "emubayes/core/access.hpp"
+#include "emubayes/core/detail/access.hpp"
 #include "emubayes/core/error.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
-#include "emubayes/prior/box.hpp"
+#include "emubayes/prior/detail/box.hpp"
 
 namespace emubayes {
 

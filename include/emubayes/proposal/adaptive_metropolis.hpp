@@ -6,11 +6,11 @@
 #include <utility>
 
 #include "emubayes/core/error.hpp"
-#include "emubayes/core/linear_algebra.hpp"
-#include "emubayes/core/normal.hpp"
+#include "emubayes/detail/numerics/linear_algebra.hpp"
+#include "emubayes/detail/numerics/normal.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
-#include "emubayes/proposal/mixture.hpp"
+#include "emubayes/proposal/detail/mixture.hpp"
 
 namespace emubayes {
 

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "emubayes/core/error.hpp"
-#include "emubayes/core/normal.hpp"
+#include "emubayes/detail/numerics/normal.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
 

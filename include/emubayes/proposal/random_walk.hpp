@@ -3,8 +3,8 @@
 #include <utility>
 
 #include "emubayes/core/error.hpp"
-#include "emubayes/core/linear_algebra.hpp"
-#include "emubayes/core/normal.hpp"
+#include "emubayes/detail/numerics/linear_algebra.hpp"
+#include "emubayes/detail/numerics/normal.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
 

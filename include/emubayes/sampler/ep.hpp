@@ -12,7 +12,7 @@
 #include "emubayes/diagnostics/gap.hpp"
 #include "emubayes/sampler/mwmc.hpp"
 #include "emubayes/sampler/options.hpp"
-#include "emubayes/sampler/smc_batch.hpp"
+#include "emubayes/sampler/detail/smc_batch.hpp"
 
 namespace emubayes {
 

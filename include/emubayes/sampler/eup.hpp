@@ -1,9 +1,9 @@
 #pragma once
 
 #include "emubayes/core/concepts.hpp"
-#include "emubayes/core/field.hpp"
+#include "emubayes/core/detail/field.hpp"
 #include "emubayes/core/problem.hpp"
-#include "emubayes/sampler/just_in_time.hpp"
+#include "emubayes/sampler/detail/just_in_time.hpp"
 #include "emubayes/sampler/metropolis.hpp"
 #include "emubayes/sampler/options.hpp"
 

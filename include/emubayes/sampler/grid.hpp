@@ -8,15 +8,15 @@
 #include <utility>
 #include <vector>
 
-#include "emubayes/core/batch.hpp"
+#include "emubayes/core/detail/batch.hpp"
 #include "emubayes/core/cluster.hpp"
 #include "emubayes/core/concepts.hpp"
-#include "emubayes/core/parallel.hpp"
+#include "emubayes/detail/execution/parallel.hpp"
 #include "emubayes/core/problem.hpp"
-#include "emubayes/core/sites.hpp"
+#include "emubayes/core/detail/sites.hpp"
 #include "emubayes/sampler/grid_result.hpp"
 #include "emubayes/sampler/result.hpp"
-#include "emubayes/sampler/targets.hpp"
+#include "emubayes/sampler/detail/targets.hpp"
 
 namespace emubayes {
 

@@ -7,9 +7,9 @@
 #include <vector>
 
 #include "emubayes/core/error.hpp"
-#include "emubayes/core/memory.hpp"
+#include "emubayes/detail/execution/memory.hpp"
 #include "emubayes/core/progress.hpp"
-#include "emubayes/core/special.hpp"
+#include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/diagnostics/gap.hpp"
 

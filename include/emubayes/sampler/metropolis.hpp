@@ -9,8 +9,8 @@
 #include "emubayes/core/types.hpp"
 #include "emubayes/proposal/adaptive_metropolis.hpp"
 #include "emubayes/sampler/options.hpp"
-#include "emubayes/sampler/run_chains.hpp"
-#include "emubayes/sampler/targets.hpp"
+#include "emubayes/sampler/detail/run_chains.hpp"
+#include "emubayes/sampler/detail/targets.hpp"
 
 namespace emubayes {
 namespace detail {

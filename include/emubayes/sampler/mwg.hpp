@@ -9,7 +9,7 @@
 #include "emubayes/core/problem.hpp"
 #include "emubayes/proposal/adaptive_metropolis.hpp"
 #include "emubayes/sampler/options.hpp"
-#include "emubayes/sampler/run_chains.hpp"
+#include "emubayes/sampler/detail/run_chains.hpp"
 
 namespace emubayes {
 

@@ -9,7 +9,7 @@
 #include "emubayes/core/problem.hpp"
 #include "emubayes/sampler/metropolis.hpp"
 #include "emubayes/sampler/options.hpp"
-#include "emubayes/sampler/smc_batch.hpp"
+#include "emubayes/sampler/detail/smc_batch.hpp"
 
 // Metropolis within Monte Carlo, the paper's Algorithm 1: draw a trajectory, sample its posterior,
 // and pool the draws.

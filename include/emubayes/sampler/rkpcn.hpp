@@ -6,10 +6,10 @@
 #include "emubayes/core/concepts.hpp"
 #include "emubayes/core/problem.hpp"
 #include "emubayes/proposal/adaptive_metropolis.hpp"
-#include "emubayes/sampler/anchors.hpp"
-#include "emubayes/sampler/just_in_time.hpp"
+#include "emubayes/sampler/detail/anchors.hpp"
+#include "emubayes/sampler/detail/just_in_time.hpp"
 #include "emubayes/sampler/options.hpp"
-#include "emubayes/sampler/run_chains.hpp"
+#include "emubayes/sampler/detail/run_chains.hpp"
 
 namespace emubayes {
 

@@ -1,0 +1,141 @@
+#pragma once
+
+#include <algorithm>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "emubayes/core/concepts.hpp"
+#include "emubayes/core/error.hpp"
+#include "emubayes/detail/numerics/linear_algebra.hpp"
+#include "emubayes/detail/numerics/simd.hpp"
+#include "emubayes/core/types.hpp"
+
+// A field evaluates a Gaussian emulator with independent outputs at many locations at once, and
+// owns the scratch space for it. With anchors, output j is
+//   f(u) = mean(u) + loadings(u) . z + e(u),   z ~ N(0, I),
+// and variances and covariances are those of e. An emulator may bring a faster field of its own.
+namespace emubayes::detail {
+
+struct Location {
+  Vector point;
+  Matrix basis{};  ///< A column per output, which the field fills as it likes.
+
+  friend void swap(Location& a, Location& b) noexcept {
+    a.point.swap(b.point);
+    a.basis.swap(b.basis);
+  }
+};
+
+using Locations = std::span<Location* const>;
+
+/// The emulator's law at a block of locations, as simd::lanes with a column per output.
+struct BlockLaw {
+  Matrix mean;
+  Matrix variance;
+  Matrix covariance;  ///< With each location's partner, if it has one.
+
+  BlockLaw(Index locations, Index outputs)
+      : mean(simd::lanes(locations + simd::width, outputs)), variance(mean), covariance(mean) {}
+};
+
+/// For each output, its anchors in columns.
+using Anchors = std::vector<Matrix>;
+
+/// Serves any emulator through its moments and covariance. Without the latter, distinct points
+/// are treated as uncorrelated.
+template <GaussianEmulator E>
+class PlainField {
+ public:
+  explicit PlainField(const E& emulator, Anchors anchors = {})
+      : emulator_(&emulator), outputs_(emulator.output_dimension()), anchors_(std::move(anchors)) {
+    for (Index j = 0; j < std::ssize(anchors_); ++j) {
+      const Index count = anchor_count(j);
+      Matrix joint(count, count);
+      for (Index a = 0; a < count; ++a) joint.col(a) = with_anchors(anchors_[to_size(j)].col(a), j);
+      joint.diagonal() *= 1 + 1e-10;
+      auto factor = cholesky(joint);
+      require(factor.has_value(), "the emulator's covariance is not positive definite");
+      factors_.push_back(std::move(*factor));
+      rows_ = std::max(rows_, count);
+    }
+  }
+
+  [[nodiscard]] Index outputs() const { return outputs_; }
+  [[nodiscard]] Index basis_rows() const { return rows_; }
+  [[nodiscard]] Index anchor_count(Index j) const {
+    return anchors_.empty() ? 0 : anchors_[to_size(j)].cols();
+  }
+
+  /// What standard normal anchors add to output j.
+  [[nodiscard]] double anchored(const Location& at, Index j, const double* anchors) const {
+    using Values = Eigen::Map<const Vector>;
+    return Values(at.basis.col(j).data(), anchor_count(j)).dot(Values(anchors, anchor_count(j)));
+  }
+
+  /// `partners` is empty, or holds an evaluated location for each of `locations`.
+  void evaluate(Locations locations, Locations partners, BlockLaw& law) {
+    for (Index i = 0; i < std::ssize(locations); ++i) {
+      Location& at = *locations[to_size(i)];
+      const Moments moments = emulator_->moments(at.point);
+      require_size("the emulator's mean", moments.mean.size(), outputs_);
+      require_size("the emulator's variance", moments.variance.size(), outputs_);
+      require_variances("the emulator's variance", moments.variance);
+      const Location* partner = partners.empty() ? nullptr : partners[to_size(i)];
+      const Vector whole = partner != nullptr ? between(partner->point, at.point) : Vector();
+      at.basis.setZero(rows_, outputs_);
+      for (Index j = 0; j < outputs_; ++j) {
+        if (const Index count = anchor_count(j); count > 0) {
+          at.basis.col(j).head(count) =
+              solve_lower(factors_[to_size(j)], with_anchors(at.point, j));
+        }
+        law.mean(i, j) = moments.mean[j];
+        law.variance(i, j) = std::max(moments.variance[j] - explained(at, at, j), 0.0);
+        if (partner != nullptr) law.covariance(i, j) = whole[j] - explained(*partner, at, j);
+      }
+    }
+  }
+
+  [[nodiscard]] double covariance(const Location& a, const Location& b, Index j) const {
+    return between(a.point, b.point)[j] - explained(a, b, j);
+  }
+
+ private:
+  static double explained(const Location& a, const Location& b, Index j) {
+    return a.basis.col(j).dot(b.basis.col(j));
+  }
+
+  [[nodiscard]] Vector between(const Vector& u, const Vector& v) const {
+    if constexpr (ConditionalEmulator<E>) {
+      Vector values = emulator_->covariance(u, v);
+      require_size("the emulator's covariance", values.size(), outputs_);
+      return values;
+    } else {
+      return Vector::Zero(outputs_);
+    }
+  }
+
+  [[nodiscard]] Vector with_anchors(const Vector& u, Index j) const {
+    Vector values(anchor_count(j));
+    for (Index a = 0; a < values.size(); ++a)
+      values[a] = between(u, anchors_[to_size(j)].col(a))[j];
+    return values;
+  }
+
+  const E* emulator_;
+  Index outputs_;
+  Anchors anchors_;
+  std::vector<Matrix> factors_;
+  Index rows_ = 0;
+};
+
+template <GaussianEmulator E>
+auto make_field(const E& emulator, const Anchors& anchors = {}) {
+  if constexpr (requires { emulator.field(anchors); }) {
+    return emulator.field(anchors);
+  } else {
+    return PlainField<E>(emulator, anchors);
+  }
+}
+
+}  // namespace emubayes::detail

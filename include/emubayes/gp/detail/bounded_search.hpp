@@ -1,0 +1,91 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "emubayes/detail/numerics/linear_algebra.hpp"
+#include "emubayes/core/progress.hpp"
+#include "emubayes/core/types.hpp"
+
+// A quasi-Newton search within a box, for variables on a log scale.
+namespace emubayes::detail {
+
+struct Slope {
+  Vector gradient;
+  Matrix curvature;  ///< A positive semi-definite guess at the Hessian.
+};
+
+struct Minimum {
+  Vector point;
+  double value = infinity;
+};
+
+/// One BFGS update.
+inline void secant_update(Matrix& hessian, const Vector& step, const Vector& change) {
+  const Vector predicted = hessian * step;
+  const double expected = step.dot(predicted);
+  if (!(expected > 0)) return;
+  // Powell's damping keeps the update positive definite.
+  const double seen = step.dot(change);
+  const double trust = seen >= 0.2 * expected ? 1 : 0.8 * expected / (expected - seen);
+  const Vector blend = trust * change + (1 - trust) * predicted;
+  for (Index j = 0; j < step.size(); ++j) {
+    hessian.col(j) += blend * (blend[j] / step.dot(blend)) - predicted * (predicted[j] / expected);
+  }
+}
+
+/// Minimises the quadratic model within a box, by coordinate descent.
+inline Vector boxed_step(const Matrix& hessian, const Vector& gradient, const Vector& least,
+                         const Vector& most) {
+  Vector step = Vector::Zero(gradient.size());
+  Vector slope = gradient;
+  for (int sweep = 0; sweep < 500; ++sweep) {
+    double largest = 0;
+    for (Index k = 0; k < step.size(); ++k) {
+      const double move =
+          std::clamp(step[k] - slope[k] / hessian(k, k), least[k], most[k]) - step[k];
+      step[k] += move;
+      slope += move * hessian.col(k);
+      largest = std::max(largest, std::abs(move));
+    }
+    if (largest <= 1e-4 * step.cwiseAbs().maxCoeff()) break;
+  }
+  return step;
+}
+
+/// `objective` has value(x), which may be infinite, and slope() at the last x valued. The search
+/// keeps to a trust region, and returns its best point when it stalls or the monitor stops.
+template <class Objective>
+Minimum minimise(Objective& objective, const Vector& start, const Vector& lower,
+                 const Vector& upper, Monitor& monitor) {
+  Minimum best{start.cwiseMax(lower).cwiseMin(upper)};
+  best.value = objective.value(best.point);
+  if (!std::isfinite(best.value)) return {best.point, infinity};
+  Slope slope = objective.slope();
+  Matrix hessian = slope.curvature;
+  double radius = 1;
+  for (int iteration = 0; iteration < 200 && radius > 1e-4 && monitor.advance(0); ++iteration) {
+    hessian.diagonal() = hessian.diagonal().cwiseMax(0.0).array() + 1e-9;
+    const Vector step = boxed_step(hessian, slope.gradient, (lower - best.point).cwiseMax(-radius),
+                                   (upper - best.point).cwiseMin(radius));
+    const Vector bent = hessian * step;
+    const double promised = -step.dot(slope.gradient + 0.5 * bent);
+    if (!(promised > 1e-6)) break;
+    const double value = objective.value(best.point + step);
+    const double gained = best.value - value;
+    const double length = step.cwiseAbs().maxCoeff();
+    if (!(gained > 0.25 * promised)) radius = length / 3;
+    if (gained > 0.7 * promised) radius = std::min(4.0, std::max(radius, 2 * length));
+    if (!(gained > 0)) continue;
+    best = {best.point + step, value};
+    Slope next = objective.slope();
+    // Far from the minimum the fresh guess is the better model; near it, the secants are.
+    if (gained > 0.5) hessian = next.curvature;
+    secant_update(hessian, step, next.gradient - slope.gradient);
+    slope = std::move(next);
+  }
+  return best;
+}
+
+}  // namespace emubayes::detail

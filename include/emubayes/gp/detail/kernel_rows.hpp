@@ -1,0 +1,216 @@
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <type_traits>
+
+#include "emubayes/detail/numerics/simd_math.hpp"
+#include "emubayes/core/types.hpp"
+#include "emubayes/gp/kernel.hpp"
+
+// Loops over a set of stored points, in vector registers. The lanes run along the stored points and
+// each query point has registers of its own, so its result is the same in a block of any size.
+namespace emubayes::detail {
+
+/// Rows are padded to this multiple.
+inline constexpr Index panel = 2 * simd::width;
+
+constexpr Index padded(Index size) { return (size + panel - 1) / panel * panel; }
+
+/// How many queries the registers hold at once.
+inline constexpr int query_block = simd::width == 8 ? 8 : 4;
+
+/// Coordinate k of query q is data[k stride + q].
+struct Queries {
+  const double* data;
+  Index stride;
+  Index count;
+};
+
+/// Calls use(size, first) over 0, ..., count - 1, with compile-time sizes Largest, Largest / 2, ...
+template <int Largest, class Use>
+[[gnu::always_inline]] inline void in_blocks(Index count, const Use& use, Index first = 0) {
+  for (; first + Largest <= count; first += Largest)
+    use(std::integral_constant<int, Largest>{}, first);
+  if constexpr (Largest > 1) in_blocks<Largest / 2>(count, use, first);
+}
+
+/// Correlations stop falling at exp(-100), which keeps subnormal numbers out of every product.
+/// Squared distances start from `least_distance`, which keeps square roots off zero.
+inline constexpr double least_distance = 1e-200;
+
+/// The correlation at a squared distance in stored coordinates, and in `decay` minus its
+/// derivative by that squared distance.
+template <Kernel K>
+[[gnu::always_inline]] inline simd::Pack correlation(simd::Pack squared, simd::Pack& decay) {
+  if constexpr (std::same_as<K, SquaredExponential>) {
+    return decay = simd::exp_minus(simd::at_most(squared, 100));
+  } else {
+    squared = simd::at_most(squared, 1e4);
+    const simd::Pack r = simd::sqrt(squared);
+    const simd::Pack fall = simd::exp_minus(r);
+    if constexpr (std::same_as<K, Matern52>) {
+      decay = (1.0 + r) * fall * (1.0 / 6);
+      return simd::fma(squared, simd::splat(1.0 / 3), 1.0 + r) * fall;
+    } else {
+      decay = 0.5 * fall;
+      return (1.0 + r) * fall;
+    }
+  }
+}
+
+inline simd::Pack correlation(KernelKind kind, simd::Pack squared) {
+  simd::Pack decay;
+  return with_kernel(kind,
+                     [&]<Kernel K>(K) { return correlation<K>(squared + least_distance, decay); });
+}
+
+/// For a size that is padded.
+[[gnu::always_inline]] inline double dot(const double* a, const double* b, Index size) {
+  simd::Pack even{};
+  simd::Pack odd{};
+  for (Index i = 0; i < size; i += panel) {
+    even = simd::fma(simd::load(a + i), simd::load(b + i), even);
+    odd = simd::fma(simd::load(a + i + simd::width), simd::load(b + i + simd::width), odd);
+  }
+  return simd::sum(even + odd);
+}
+
+/// Points stored a register at a time: the first coordinate of `width` points, then their second.
+/// Weights and rows must be padded, and sums need room for a register past the last query.
+class PackedPoints {
+ public:
+  PackedPoints() = default;
+
+  explicit PackedPoints(const Matrix& columns)
+      : dimension_(columns.rows()),
+        size_(simd::whole_registers(columns.cols())),
+        data_(Vector::Zero(size_ * dimension_)) {
+    for (Index i = 0; i < columns.cols(); ++i) {
+      const Index lane = i % simd::width;
+      for (Index k = 0; k < dimension_; ++k) {
+        data_[(i - lane) * dimension_ + k * simd::width + lane] = columns(k, i);
+      }
+    }
+  }
+
+  /// sums[q] += sum_i weights[i] correlation(query q, point i). Unless `rows` is null, those
+  /// correlations go to rows + q stride.
+  void kernel_rows(KernelKind kind, const Queries& queries, const double* weights, double* sums,
+                   double* rows = nullptr, Index stride = 0) const {
+    with_kernel(kind, [&]<Kernel K>(K) {
+      in_blocks<query_block>(queries.count, [&](auto block, Index q) {
+        kernel_block<K, block()>(queries.data + q, queries.stride, weights, sums + q,
+                                 rows == nullptr ? rows : rows + q * stride, stride);
+      });
+    });
+  }
+
+  /// sums[q] += sum_i weights[i] cos(2 pi (point i . query q + phases[i]))
+  void cosine_sums(const Queries& queries, const double* phases, const double* weights,
+                   double* sums) const {
+    in_blocks<query_block>(queries.count, [&](auto block, Index q) {
+      cosine_block<block()>(queries.data + q, queries.stride, phases, weights, sums + q);
+    });
+  }
+
+  /// The correlations of one query, and their decays, with the points from `first` on.
+  void column(KernelKind kind, const double* query, Index first, double* values,
+              double* decays) const {
+    with_kernel(kind, [&]<Kernel K>(K) {
+      for (Index i = first - first % simd::width; i < size_; i += simd::width) {
+        simd::Pack squared[1];
+        simd::Pack decay;
+        distances<1>(i, query, 1, squared);
+        simd::store(values + i, correlation<K>(squared[0], decay));
+        simd::store(decays + i, decay);
+      }
+    });
+  }
+
+  /// With t_i = decays[i] (coordinate k of point i - that of the query)^2 for the points from
+  /// `first` on: adds `scale` t to `spread`, t . a to `with_a` and t . b to `with_b`.
+  void stretch(const double* query, Index k, Index first, const double* decays, double scale,
+               double* spread, const double* a, double& with_a, const double* b,
+               double& with_b) const {
+    simd::Pack sum_a{};
+    simd::Pack sum_b{};
+    for (Index i = first - first % simd::width; i < size_; i += simd::width) {
+      const simd::Pack difference = coordinate(i, k) - query[k];
+      const simd::Pack term = difference * difference * simd::load(decays + i);
+      simd::store(spread + i, simd::fma(term, simd::splat(scale), simd::load(spread + i)));
+      sum_a = simd::fma(term, simd::load(a + i), sum_a);
+      sum_b = simd::fma(term, simd::load(b + i), sum_b);
+    }
+    with_a += simd::sum(sum_a);
+    with_b += simd::sum(sum_b);
+  }
+
+ private:
+  [[nodiscard, gnu::always_inline]] simd::Pack coordinate(Index i, Index k) const {
+    return simd::load(data_.data() + i * dimension_ + k * simd::width);
+  }
+
+  template <int Block>
+  [[gnu::always_inline]] void distances(Index i, const double* queries, Index step,
+                                        simd::Pack* squared) const {
+#pragma GCC unroll 8
+    for (int q = 0; q < Block; ++q) squared[q] = simd::splat(least_distance);
+    for (Index k = 0; k < dimension_; ++k) {
+      const simd::Pack x = coordinate(i, k);
+#pragma GCC unroll 8
+      for (int q = 0; q < Block; ++q) {
+        const simd::Pack difference = x - queries[k * step + q];
+        squared[q] = simd::fma(difference, difference, squared[q]);
+      }
+    }
+  }
+
+  template <Kernel K, int Block>
+  void kernel_block(const double* queries, Index step, const double* weights, double* sums,
+                    double* rows, Index stride) const {
+    simd::Pack total[to_size(Block)] = {};
+    for (Index i = 0; i < size_; i += simd::width) {
+      simd::Pack squared[to_size(Block)];
+      distances<Block>(i, queries, step, squared);
+      const simd::Pack weight = simd::load(weights + i);
+#pragma GCC unroll 8
+      for (int q = 0; q < Block; ++q) {
+        simd::Pack decay;
+        const simd::Pack value = correlation<K>(squared[q], decay);
+        total[q] = simd::fma(value, weight, total[q]);
+        if (rows != nullptr) simd::store(rows + q * stride + i, value);
+      }
+    }
+    simd::add_sums<Block>(total, sums);
+  }
+
+  template <int Block>
+  void cosine_block(const double* queries, Index step, const double* phases, const double* weights,
+                    double* sums) const {
+    simd::Pack total[to_size(Block)] = {};
+    for (Index i = 0; i < size_; i += simd::width) {
+      simd::Pack turns[to_size(Block)];
+#pragma GCC unroll 8
+      for (int q = 0; q < Block; ++q) turns[q] = simd::load(phases + i);
+      for (Index k = 0; k < dimension_; ++k) {
+        const simd::Pack frequency = coordinate(i, k);
+#pragma GCC unroll 8
+        for (int q = 0; q < Block; ++q) {
+          turns[q] = simd::fma(frequency, simd::splat(queries[k * step + q]), turns[q]);
+        }
+      }
+#pragma GCC unroll 8
+      for (int q = 0; q < Block; ++q) {
+        total[q] = simd::fma(simd::cos_turns(turns[q]), simd::load(weights + i), total[q]);
+      }
+    }
+    simd::add_sums<Block>(total, sums);
+  }
+
+  Index dimension_ = 0;
+  Index size_ = 0;
+  Vector data_;
+};
+
+}  // namespace emubayes::detail
