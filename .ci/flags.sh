@@ -8,10 +8,10 @@ fi
 
 # as_one_unit FILE...: prints a source that includes them all, each with a main of its own name.
 as_one_unit() {
-  local count=0 file
+  local file name
   for file; do
-    count=$((count + 1))
-    printf '#define main main_%s\n#define LLVMFuzzerTestOneInput fuzz_%s\n' $count $count
+    name=${file//[^a-zA-Z0-9]/_}
+    printf '#define main main%s\n#define LLVMFuzzerTestOneInput fuzz%s\n' "$name" "$name"
     printf '#include "%s"\n#undef main\n#undef LLVMFuzzerTestOneInput\n' "$file"
   done
 }

@@ -1,6 +1,7 @@
 # How this project's own programs are compiled. None of it reaches a consumer.
 set(EMUBAYES_ARCH "" CACHE STRING "The value of -march, such as native. Empty for none")
 set(EMUBAYES_SANITIZE "" CACHE STRING "The value of -fsanitize, such as address,undefined")
+option(EMUBAYES_HEADER_ONLY "Build the programs without emubayes::compiled" OFF)
 option(EMUBAYES_WERROR "Treat warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -15,8 +16,7 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
 find_program(EMUBAYES_CCACHE ccache)
 if(EMUBAYES_CCACHE AND NOT DEFINED CMAKE_CXX_COMPILER_LAUNCHER)
-  set(CMAKE_CXX_COMPILER_LAUNCHER
-      ${CMAKE_COMMAND} -E env CCACHE_SLOPPINESS=pch_defines,time_macros ${EMUBAYES_CCACHE})
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${EMUBAYES_CCACHE})
 endif()
 
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion
@@ -24,38 +24,30 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion
 if(EMUBAYES_ARCH)
   add_compile_options(-march=${EMUBAYES_ARCH})
 endif()
-if(EMUBAYES_ARCH AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION MATCHES "^12")
-  # core/types.hpp silences these in GCC 12's own intrinsics, but a precompiled header forgets that.
-  add_compile_options(-Wno-uninitialized -Wno-maybe-uninitialized)
-endif()
+
 if(EMUBAYES_SANITIZE)
   add_compile_options(-fsanitize=${EMUBAYES_SANITIZE} -fno-sanitize-recover=all)
   add_link_options(-fsanitize=${EMUBAYES_SANITIZE})
 endif()
-if(CMAKE_CXX_COMPILER_ID MATCHES "Clang")
-  add_compile_options("SHELL:-Xclang -fno-pch-timestamp")
-endif()
 
-# The library's headers, compiled once for all of the project's programs.
-file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/precompiled.cpp CONTENT "")
-add_library(emubayes_precompiled OBJECT EXCLUDE_FROM_ALL ${PROJECT_BINARY_DIR}/precompiled.cpp)
-target_link_libraries(emubayes_precompiled PRIVATE emubayes)
-target_precompile_headers(emubayes_precompiled PRIVATE <emubayes/emubayes.hpp>)
+include(cmake/emubayesCompiled.cmake)
 
 # A program that uses the library. Its sources are compiled as one, since most of a file's cost is
 # the Eigen code that they all share.
 function(emubayes_executable name)
   add_executable(${name} ${ARGN})
-  target_link_libraries(${name} PRIVATE emubayes)
-  target_precompile_headers(${name} REUSE_FROM emubayes_precompiled)
+  if(EMUBAYES_HEADER_ONLY)
+    target_link_libraries(${name} PRIVATE emubayes::emubayes)
+  else()
+    target_link_libraries(${name} PRIVATE emubayes::compiled)
+  endif()
   list(LENGTH ARGN count)
   if(count GREATER 1)
     set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   endif()
 endfunction()
 
-# emubayes/mpi.hpp needs only MPI's C interface. Its compile options are left out, since they
-# would not match the precompiled header's.
+# emubayes/mpi.hpp needs only MPI's C interface. 
 set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI QUIET COMPONENTS CXX)
 if(MPI_CXX_FOUND)

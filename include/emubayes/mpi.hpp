@@ -1,7 +1,5 @@
 #pragma once
 
-#include <mpi.h>
-
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
@@ -9,8 +7,11 @@
 #include <string>
 #include <vector>
 
+#include <mpi.h>
+
 #include "emubayes/core/cluster.hpp"
-#include "emubayes/core/error.hpp"
+#include "emubayes/detail/require.hpp"
+#include "emubayes/detail/text.hpp"
 
 namespace emubayes {
 namespace detail {
@@ -18,6 +19,14 @@ namespace detail {
 inline void check_mpi(int status) {
   if (status != MPI_SUCCESS)
     throw std::runtime_error(text("an MPI call failed with error ", status));
+}
+
+inline void require_mpi_thread(int level) {
+  int is_main = 0;
+  check_mpi(MPI_Is_thread_main(&is_main));
+  require(is_main != 0 || level >= MPI_THREAD_SERIALIZED,
+          "MPI's thread level lets only the main thread use the cluster; sample from that thread, "
+          "or ask MPI_Init_thread for MPI_THREAD_SERIALIZED");
 }
 
 /// One broadcast per rank, in pieces whose sizes fit MPI's int.
@@ -43,7 +52,8 @@ inline std::vector<std::string> mpi_all_gather(MPI_Comm communicator, int rank, 
 
 /// For the `cluster` option of any sampler. Every rank must then make the same call, and every rank
 /// gets the whole result. The caller owns the communicator, which must outlive the cluster. MPI is
-/// called only from the thread that calls the sampler, so MPI_THREAD_FUNNELED is enough.
+/// called only from the thread that calls the sampler, so MPI_THREAD_FUNNELED is enough if that is
+/// the main thread. Below that level, as plain MPI_Init may give, each rank samples on one thread.
 inline Cluster mpi_cluster(MPI_Comm communicator) {
   int started = 0;
   int finished = 0;
@@ -56,9 +66,14 @@ inline Cluster mpi_cluster(MPI_Comm communicator) {
   int size = 0;
   detail::check_mpi(MPI_Comm_rank(communicator, &rank));
   detail::check_mpi(MPI_Comm_size(communicator, &size));
-  return {rank, size, [=](const std::string& own) {
-            return detail::mpi_all_gather(communicator, rank, size, own);
-          }};
+  int level = 0;
+  detail::check_mpi(MPI_Query_thread(&level));
+  detail::require_mpi_thread(level);
+  const auto all_gather = [=](const std::string& own) {
+    detail::require_mpi_thread(level);
+    return detail::mpi_all_gather(communicator, rank, size, own);
+  };
+  return {rank, size, all_gather, level >= MPI_THREAD_FUNNELED};
 }
 
 }  // namespace emubayes

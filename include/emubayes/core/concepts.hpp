@@ -1,6 +1,7 @@
 #pragma once
 
 #include <concepts>
+#include <type_traits>
 
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <string>
-#include <utility>
 #include <vector>
 
 #include "emubayes/core/error.hpp"
@@ -15,17 +14,7 @@ class Draws {
   Draws() = default;
 
   /// `values` has one draw per row: all of the first chain, then all of the second, and so on.
-  explicit Draws(Matrix values, Index chains = 1, std::vector<std::string> names = {})
-      : values_(std::move(values)), chains_(chains), names_(std::move(names)) {
-    detail::require_at_least("chains", chains, 1);
-    detail::require(values_.rows() % chains == 0, "the draws have ", values_.rows(),
-                    " rows; that must be a multiple of the ", chains, " chains");
-    detail::require_finite("the draws", values_);
-    if (names_.empty()) {
-      for (Index i = 0; i < dimension(); ++i) names_.push_back(detail::text("u", i + 1));
-    }
-    detail::require_size("names", std::ssize(names_), dimension());
-  }
+  explicit Draws(Matrix values, Index chains = 1, std::vector<std::string> names = {});
 
   /// One draw per row, chain after chain.
   [[nodiscard]] const Matrix& matrix() const { return values_; }
@@ -36,11 +25,7 @@ class Draws {
   [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
 
   /// The draws of one input, with one column per chain.
-  [[nodiscard]] Matrix variable(Index input) const {
-    detail::require(input >= 0 && input < dimension(), "input is ", input,
-                    "; it must be between 0 and ", dimension() - 1);
-    return Eigen::Map<const Matrix>(values_.col(input).data(), draws_per_chain(), chains_);
-  }
+  [[nodiscard]] Matrix variable(Index input) const;
 
  private:
   Matrix values_;
@@ -49,3 +34,7 @@ class Draws {
 };
 
 }  // namespace emubayes
+
+#ifndef EMUBAYES_SEPARATE_COMPILATION
+#include "emubayes/core/detail/draws.ipp"
+#endif

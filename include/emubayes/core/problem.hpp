@@ -4,32 +4,17 @@
 #include <type_traits>
 #include <utility>
 
-#include "emubayes/core/detail/access.hpp"
 #include "emubayes/core/concepts.hpp"
-#include "emubayes/core/error.hpp"
+#include "emubayes/core/detail/access.hpp"
 #include "emubayes/core/detail/latent.hpp"
+#include "emubayes/core/detail/model.hpp"
 #include "emubayes/core/detail/problem_checks.hpp"
 #include "emubayes/core/detail/sampling_prior.hpp"
+#include "emubayes/core/offers.hpp"
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/require.hpp"
 
 namespace emubayes {
-namespace detail {
-
-/// A problem as samplers see it: on the latent functions. A copy has scratch space of its own.
-template <Prior P, Emulator E, Likelihood L>
-struct Model {
-  using EmulatorType = E;
-  using LikelihoodType = L;
-
-  std::shared_ptr<const P> prior;
-  std::shared_ptr<const E> emulator;
-  L likelihood;
-
-  [[nodiscard]] Index dimension() const { return static_cast<Index>(prior->dimension()); }
-  [[nodiscard]] Index outputs() const { return static_cast<Index>(emulator->output_dimension()); }
-};
-
-}  // namespace detail
 
 /// A prior, an emulator and a likelihood that fit together. Immutable, and cheap to copy.
 template <Prior P, Emulator E, Likelihood L>
@@ -66,12 +51,13 @@ class Problem {
     detail::require_at_least("the emulator's input dimension", inputs, 1);
     detail::require_at_least("the emulator's output dimension", outputs, 1);
     detail::require(static_cast<Index>(prior_->dimension()) == inputs, "the prior has dimension ",
-                    prior_->dimension(), " but the emulator has ", inputs, " inputs");
+                    static_cast<Index>(prior_->dimension()), " but the emulator has ", inputs,
+                    " inputs");
     detail::require_shapes(*prior_, *emulator_);
-    if constexpr (requires { detail::Access::require_outputs(*likelihood_, outputs); }) {
+    if constexpr (detail::ChecksOutputs<L>) {
       detail::Access::require_outputs(*likelihood_, outputs);
     }
-    if constexpr (requires { names_ = emulator_->names(); }) {
+    if constexpr (EmulatorWithNames<E>) {
       if (names_.inputs.empty()) names_.inputs = emulator_->names().inputs;
       if (names_.outputs.empty()) names_.outputs = emulator_->names().outputs;
     }

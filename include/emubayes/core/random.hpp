@@ -3,14 +3,12 @@
 #include <array>
 #include <cstdint>
 #include <limits>
-#include <numeric>
 #include <span>
-#include <utility>
-#include <vector>
 
 #include "emubayes/core/error.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/numerics/variates.hpp"
+#include "emubayes/detail/require.hpp"
 
 namespace emubayes {
 
@@ -21,11 +19,7 @@ class Rng {
   using result_type = std::uint64_t;
 
   /// Different values of any argument give unrelated streams.
-  explicit Rng(std::uint64_t seed, std::uint64_t stream = 0, std::uint64_t substream = 0) {
-    std::uint64_t key = scramble(scramble(scramble(seed) ^ stream) ^ substream);
-    for (auto& word : state_) word = key = scramble(key);
-    variates_ = detail::Variates([&] { return key = scramble(key); });
-  }
+  explicit Rng(std::uint64_t seed, std::uint64_t stream = 0, std::uint64_t substream = 0);
 
   static constexpr result_type min() { return 0; }
   static constexpr result_type max() { return std::numeric_limits<result_type>::max(); }
@@ -47,12 +41,7 @@ class Rng {
     return static_cast<Index>(uniform() * static_cast<double>(count));
   }
 
-  Vector normals(Index count) {
-    detail::require_at_least("count", count, 0);
-    Vector values(count);
-    fill_normal({values.data(), detail::to_size(count)});
-    return values;
-  }
+  Vector normals(Index count);
 
   void fill_normal(std::span<double> values) {
     variates_.fill_normal(values.data(), values.size());
@@ -71,34 +60,8 @@ class Rng {
   std::array<std::uint64_t, 4> state_{};
 };
 
-namespace detail {
-
-/// Keeps apart the streams of jobs that a user is likely to give the same seed.
-enum class Purpose : std::uint64_t {
-  design = 0x656d7500,
-  fit,
-  pilot,
-  chain,
-  trajectory,
-  inner,
-  grid,
-  holdout,
-  prior
-};
-
-inline Rng stream(std::uint64_t seed, Purpose purpose, Index index = 0) {
-  return Rng{seed, static_cast<std::uint64_t>(purpose), static_cast<std::uint64_t>(index)};
-}
-
-/// 0, ..., count - 1 in random order. std::shuffle differs between standard libraries.
-inline std::vector<Index> permutation(Index count, Rng& rng) {
-  std::vector<Index> order(to_size(count));
-  std::iota(order.begin(), order.end(), Index{0});
-  for (Index i = count - 1; i > 0; --i) {
-    std::swap(order[to_size(i)], order[to_size(rng.below(i + 1))]);
-  }
-  return order;
-}
-
-}  // namespace detail
 }  // namespace emubayes
+
+#ifndef EMUBAYES_SEPARATE_COMPILATION
+#include "emubayes/core/detail/random.ipp"
+#endif

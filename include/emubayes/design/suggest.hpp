@@ -6,13 +6,23 @@
 #include <vector>
 
 #include "emubayes/core/concepts.hpp"
-#include "emubayes/core/draws.hpp"
-#include "emubayes/detail/execution/parallel.hpp"
-#include "emubayes/core/problem.hpp"
-#include "emubayes/core/random.hpp"
+#include "emubayes/core/detail/access.hpp"
+#include "emubayes/core/detail/field.hpp"
+#include "emubayes/core/detail/latent.hpp"
+#include "emubayes/core/detail/problem_checks.hpp"
 #include "emubayes/core/detail/sites.hpp"
-#include "emubayes/detail/numerics/special.hpp"
+#include "emubayes/core/detail/streams.hpp"
+#include "emubayes/core/draws.hpp"
+#include "emubayes/core/offers.hpp"
+#include "emubayes/core/problem.hpp"
+#include "emubayes/core/progress.hpp"
+#include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/execution/memory.hpp"
+#include "emubayes/detail/execution/monitor.hpp"
+#include "emubayes/detail/execution/parallel.hpp"
+#include "emubayes/detail/numerics/special.hpp"
+#include "emubayes/detail/require.hpp"
 
 namespace emubayes {
 
@@ -39,39 +49,8 @@ struct CandidateCovariance {
 };
 
 /// A run at c lowers the variance at x by cov(x, c)^2 / (var(c) + noise), whatever it returns.
-inline Suggestions choose_greedily(std::vector<CandidateCovariance> outputs,
-                                   const Matrix& candidates, Index targets, Index count) {
-  const auto total = [&] {
-    double sum = 0;
-    for (const auto& output : outputs)
-      sum += output.weight * output.covariance.diagonal().head(targets).sum();
-    return std::max(sum, 0.0);
-  };
-  const double before = total();
-  require(before > 0, "the emulator has no variance at the draws, so no run would reduce it");
-  Suggestions result{Matrix(count, candidates.rows()), Vector(count)};
-  Vector taken = Vector::Zero(candidates.cols());
-  for (Index run = 0; run < count; ++run) {
-    Vector gains = taken;
-    for (const auto& [covariance, noise, weight] : outputs) {
-      gains.array() += weight *
-                       covariance.topRows(targets).colwise().squaredNorm().transpose().array() /
-                       (covariance.diagonal().array().max(0.0) + noise);
-    }
-    Index best = 0;
-    gains.maxCoeff(&best);
-    for (Index i = 0; i < candidates.cols(); ++i) {
-      if (candidates.col(i) == candidates.col(best)) taken[i] = -infinity;
-    }
-    for (auto& output : outputs) {
-      const Vector column = output.covariance.col(best);
-      output.covariance -= outer_square(column) / (std::max(column[best], 0.0) + output.noise);
-    }
-    result.inputs.row(run) = candidates.col(best);
-    result.variance_left[run] = total() / before;
-  }
-  return result;
-}
+Suggestions choose_greedily(std::vector<CandidateCovariance> outputs, const Matrix& candidates,
+                            Index targets, Index count);
 
 }  // namespace detail
 
@@ -116,11 +95,15 @@ Suggestions suggest_runs(const Problem<P, E, L>& problem, const Draws& posterior
       }
     }
     noise = 1e-10 * covariance.diagonal().cwiseAbs().maxCoeff() + 1e-300;
-    if constexpr (requires { model.emulator->run_noise(j); }) noise += model.emulator->run_noise(j);
-    if constexpr (requires { model.likelihood.precisions(); })
+    if constexpr (EmulatorWithRunNoise<detail::LatentOf<E>>) noise += model.emulator->run_noise(j);
+    if constexpr (detail::KnowsPrecisions<decltype(model.likelihood)>)
       weight = model.likelihood.precisions()[j];
   });
   return detail::choose_greedily(std::move(outputs), candidates, targets, count);
 }
 
 }  // namespace emubayes
+
+#ifndef EMUBAYES_SEPARATE_COMPILATION
+#include "emubayes/design/detail/suggest.ipp"
+#endif

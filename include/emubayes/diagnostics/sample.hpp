@@ -3,55 +3,29 @@
 #include <string_view>
 
 #include "emubayes/core/error.hpp"
-#include "emubayes/detail/numerics/linear_algebra.hpp"
 #include "emubayes/core/types.hpp"
 
 namespace emubayes {
 namespace detail {
 
-inline void require_sample(std::string_view name, const Matrix& points, Index least_rows,
-                           Index dimension) {
-  require(points.rows() >= least_rows, name, " has ", points.rows(),
-          " rows; it must have at least ", least_rows, ", with one point per row");
-  require(points.cols() >= 1, name, " has 0 columns; it must have at least 1");
-  require(points.cols() == dimension, name, " has ", points.cols(), " columns; it must have ",
-          dimension, ", with one point per row");
-  require_finite(name, points);
-}
+void require_sample(std::string_view name, const Matrix& points, Index least_rows, Index dimension);
 
-inline void require_mean(std::string_view name, const Vector& mean) {
-  require(mean.size() >= 1, name, " has size 0; it must have at least size 1");
-  require_finite(name, mean);
-}
+void require_mean(std::string_view name, const Vector& mean);
 
 /// L^-1 (x - mean) as a column for each row x, where L L' is the covariance that `name` names.
-inline Matrix whitened_columns(std::string_view name, const Gaussian& shape, const Matrix& points) {
-  Matrix centred = points.transpose();
-  centred.colwise() -= shape.mean;
-  return solve_lower(checked_cholesky(name, shape.covariance, shape.mean.size()), centred);
-}
+Matrix whitened_columns(std::string_view name, const Gaussian& shape, const Matrix& points);
 
 }  // namespace detail
 
 /// The sample mean and covariance, with the divisor n - 1, of draws in rows.
-[[nodiscard]] inline Gaussian fit_gaussian(const Matrix& draws) {
-  detail::require_sample("draws", draws, 2, draws.cols());
-  // Offsets from one draw make the variance of a constant exactly 0.
-  const Vector origin = draws.row(0).transpose();
-  Matrix offsets = draws.transpose();
-  offsets.colwise() -= origin;
-  Gaussian fit = detail::column_moments(offsets);
-  fit.mean += origin;
-  return fit;
-}
+[[nodiscard]] Gaussian fit_gaussian(const Matrix& draws);
 
 /// Points in rows, under the affine map that gives the baseline's draws mean 0 and covariance I.
 /// Distances between whitened points do not depend on the inputs' units.
-[[nodiscard]] inline Matrix whiten(const Matrix& points, const Matrix& baseline) {
-  detail::require_sample("baseline", baseline, baseline.cols() + 1, baseline.cols());
-  detail::require_sample("points", points, 1, baseline.cols());
-  return detail::whitened_columns("the covariance of baseline", fit_gaussian(baseline), points)
-      .transpose();
-}
+[[nodiscard]] Matrix whiten(const Matrix& points, const Matrix& baseline);
 
 }  // namespace emubayes
+
+#ifndef EMUBAYES_SEPARATE_COMPILATION
+#include "emubayes/diagnostics/detail/sample.ipp"
+#endif

@@ -1,21 +1,13 @@
 #pragma once
 
-#include <algorithm>
-#include <array>
-#include <cmath>
 #include <cstddef>
 #include <ios>
-#include <locale>
-#include <ostream>
-#include <sstream>
+#include <iosfwd>
 #include <string>
 #include <vector>
 
 #include "emubayes/core/draws.hpp"
-#include "emubayes/core/error.hpp"
-#include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/core/types.hpp"
-#include "emubayes/diagnostics/detail/convergence.hpp"
 
 namespace emubayes {
 
@@ -34,193 +26,34 @@ struct VariableSummary {
   double mcse_mean = detail::not_a_number;  ///< The Monte Carlo standard error of the mean.
 };
 
-namespace detail {
-
-inline constexpr double largest_rhat = 1.05;
-inline constexpr double least_ess = 100;
-
-inline bool has_converged(const VariableSummary& v) { return v.rhat <= largest_rhat; }
-
-}  // namespace detail
-
 struct Summary {
   std::vector<VariableSummary> variables{};
   Warnings warnings{};
 
   /// Whether every R-hat is at most 1.05. NaN does not pass.
-  [[nodiscard]] bool converged() const {
-    return !variables.empty() && std::ranges::all_of(variables, detail::has_converged);
-  }
+  [[nodiscard]] bool converged() const;
 };
 
 namespace detail {
 
-/// Reorders the values.
-inline double select_quantile(Vector& values, double p) {
-  const double position = p * static_cast<double>(values.size() - 1);
-  const auto below = static_cast<Index>(position);
-  std::nth_element(values.data(), values.data() + below, values.data() + values.size());
-  const double low = values[below];
-  const double share = position - static_cast<double>(below);
-  if (share <= 0) return low;
-  const double high = values.tail(values.size() - below - 1).minCoeff();
-  return high == low ? low : (1 - share) * low + share * high;
-}
-
-inline double min_or_nan(double a, double b) { return std::isnan(b) ? b : std::min(a, b); }
-inline double max_or_nan(double a, double b) { return std::isnan(b) ? b : std::max(a, b); }
-
-inline VariableSummary summarize_variable(const std::string& name, const Matrix& chains) {
-  VariableSummary v{.name = name};
-  Vector values = Eigen::Map<const Vector>(chains.data(), chains.size());
-  v.median = select_quantile(values, 0.5);
-  v.q5 = select_quantile(values, 0.05);
-  v.q95 = select_quantile(values, 0.95);
-
-  // Moments come from draws moved into [-1, 1], so that no square underflows or overflows.
-  values.array() -= v.median;
-  const double reach = values.cwiseAbs().maxCoeff();
-  const double scale = reach > 0 ? reach : 1;
-  values /= scale;
-  v.mean = v.median + scale * values.mean();
-  if (values.size() > 1) v.sd = scale * std::sqrt(sample_variance(values));
-  if (chains.rows() < 4) return v;
-
-  const Matrix halves = split_chains(chains);
-  v.mcse_mean = v.sd / std::sqrt(effective_size((halves.array() - v.median) / scale));
-  v.ess_tail = min_or_nan(effective_size_below(halves, v.q5), effective_size_below(halves, v.q95));
-  Ranking ranking(halves);
-  const Matrix scores = ranking.normal_scores();
-  v.ess_bulk = effective_size(scores);
-  ranking.fold(v.median);
-  v.rhat = max_or_nan(scale_reduction(scores), scale_reduction(ranking.normal_scores()));
-  if (has_converged(v) && has_stuck_chain(chains)) v.rhat = not_a_number;
-  return v;
-}
-
-/// "a, b, c and 4 more"
-inline std::string first_few(const std::vector<std::string>& items) {
-  const std::size_t shown = std::min<std::size_t>(items.size(), 3);
-  std::string list;
-  for (std::size_t i = 0; i < shown; ++i) {
-    list += (i == 0 ? "" : i + 1 == items.size() ? " and " : ", ") + items[i];
-  }
-  return shown < items.size() ? text(list, " and ", items.size() - shown, " more") : list;
-}
-
-inline std::string digits(double value, int decimals, std::ios::fmtflags form = std::ios::fixed) {
-  if (std::isnan(value)) return "NaN";
-  std::ostringstream out;
-  out.imbue(std::locale::classic());
-  out.setf(form, std::ios::floatfield);
-  out.precision(decimals);
-  out << value;
-  return out.str();
-}
-
-/// A value down to the third significant digit of `spread`.
-inline std::string resolved(double value, double spread) {
-  if (!std::isfinite(value) || !std::isfinite(spread) || spread <= 0) {
-    return digits(value, 6, std::ios::fmtflags{});
-  }
-  const auto exponent = [](double x) { return static_cast<int>(std::floor(std::log10(x))); };
-  const int last = exponent(spread) - 2;
-  const int first = exponent(std::max(std::abs(value), spread));
-  if (first >= -4 && first < 7) return digits(value, std::clamp(-last, 0, 16 - first));
-  return digits(value, std::min(first - last, 16), std::ios::scientific);
-}
-
-inline std::string rhat_text(double rhat) {
-  return rhat < 1e3 ? digits(rhat, 3) : digits(rhat, 1, std::ios::scientific);
-}
-
-inline Warnings convergence_warnings(const std::vector<VariableSummary>& variables) {
-  std::vector<std::string> unconverged;
-  std::vector<std::string> imprecise;
-  bool undefined = false;
-  for (const VariableSummary& v : variables) {
-    const double ess = min_or_nan(v.ess_bulk, v.ess_tail);
-    if (!has_converged(v)) unconverged.push_back("'" + v.name + "' (" + rhat_text(v.rhat) + ")");
-    if (std::isnan(ess) || ess < least_ess) {
-      imprecise.push_back("'" + v.name + "' (" + digits(std::floor(ess), 0) + ")");
-    }
-    undefined = undefined || std::isnan(v.rhat);
-  }
-  Warnings warnings;
-  if (!unconverged.empty()) {
-    warnings.push_back(
-        text("The chains have not converged: R-hat is above ", largest_rhat,
-             undefined ? " or undefined" : "", " for ", first_few(unconverged), ". ",
-             undefined ? "An undefined R-hat means a stuck chain or too few draws. " : "",
-             "Do not rely on these draws; run longer, and look for several modes."));
-  }
-  if (!imprecise.empty()) {
-    warnings.push_back(text("The bulk or tail effective sample size (ESS) is below ", least_ess,
-                            " for ", first_few(imprecise),
-                            ", so means and quantiles are imprecise. Take more draws."));
-  }
-  return warnings;
-}
+std::string digits(double value, int decimals, std::ios::fmtflags form = std::ios::fixed);
 
 /// The characters in UTF-8 text.
-inline std::size_t text_width(const std::string& cell) {
-  return to_size(std::ranges::count_if(cell, [](char c) { return (c & 0xC0) != 0x80; }));
-}
+std::size_t text_width(const std::string& cell);
 
 }  // namespace detail
 
 /// The sample quantile, interpolated between order statistics (R's type 7).
-[[nodiscard]] inline double quantile(Vector values, double p) {
-  detail::require_at_least("the number of values", values.size(), 1);
-  detail::require_finite("values", values);
-  detail::require_between("p", p, 0, 1);
-  return detail::select_quantile(values, p);
-}
+[[nodiscard]] double quantile(Vector values, double p);
 
 /// Moments, quantiles and convergence diagnostics, as R's posterior package defines them.
-[[nodiscard]] inline Summary summarize(const Draws& draws) {
-  detail::require(draws.size() > 0 && draws.dimension() > 0, "the draws are empty: they have ",
-                  draws.size(), " rows and ", draws.dimension(),
-                  " columns; there must be at least one of each");
-  Summary summary;
-  for (Index i = 0; i < draws.dimension(); ++i) {
-    summary.variables.push_back(
-        detail::summarize_variable(draws.names()[detail::to_size(i)], draws.variable(i)));
-  }
-  summary.warnings = detail::convergence_warnings(summary.variables);
-  return summary;
-}
+[[nodiscard]] Summary summarize(const Draws& draws);
 
 /// Writes a table, each row to the precision that its sd calls for. The warnings are left out.
-inline std::ostream& operator<<(std::ostream& out, const Summary& summary) {
-  using detail::resolved;
-  constexpr std::size_t columns = 10;
-  std::vector<std::array<std::string, columns>> rows{{"variable", "mean", "sd", "q5", "median",
-                                                      "q95", "rhat", "ess_bulk", "ess_tail",
-                                                      "mcse_mean"}};
-  for (const VariableSummary& v : summary.variables) {
-    // Heavy tails inflate the sd, which must not round the quantiles away.
-    const double spread = v.q95 > v.q5 ? std::min(v.sd, v.q95 - v.q5) : v.sd;
-    rows.push_back({v.name, resolved(v.mean, v.sd), resolved(v.sd, v.sd), resolved(v.q5, spread),
-                    resolved(v.median, spread), resolved(v.q95, spread), detail::rhat_text(v.rhat),
-                    detail::digits(v.ess_bulk, 0), detail::digits(v.ess_tail, 0),
-                    resolved(v.mcse_mean, v.mcse_mean)});
-  }
-  std::array<std::size_t, columns> widths{};
-  for (const auto& row : rows) {
-    for (std::size_t j = 0; j < columns; ++j) {
-      widths[j] = std::max(widths[j], detail::text_width(row[j]));
-    }
-  }
-  std::string table;
-  for (const auto& row : rows) {
-    for (std::size_t j = 0; j < columns; ++j) {
-      const std::string padding(widths[j] - detail::text_width(row[j]), ' ');
-      table += j == 0 ? row[j] + padding : "  " + padding + row[j];
-    }
-    table += '\n';
-  }
-  return out.write(table.data(), std::ssize(table));
-}
+std::ostream& operator<<(std::ostream& out, const Summary& summary);
 
 }  // namespace emubayes
+
+#ifndef EMUBAYES_SEPARATE_COMPILATION
+#include "emubayes/diagnostics/detail/summary.ipp"
+#endif

@@ -1,19 +1,9 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
 #include <optional>
-#include <string_view>
-#include <utility>
 
-#include "emubayes/detail/numerics/eigenpairs.hpp"
-#include "emubayes/core/error.hpp"
-#include "emubayes/detail/numerics/linear_algebra.hpp"
-#include "emubayes/detail/execution/memory.hpp"
-#include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/diagnostics/sample.hpp"
-#include "emubayes/diagnostics/detail/sinkhorn.hpp"
 
 namespace emubayes {
 
@@ -40,119 +30,17 @@ struct SinkhornResult {
   Warnings warnings{};
 };
 
-namespace detail {
-
-/// R with R R' the covariance.
-inline Matrix covariance_root(std::string_view name, const Matrix& covariance, Index size) {
-  Eigenpairs pairs = checked_eigenpairs(name, covariance, size);
-  for (Index j = 0; j < size; ++j) pairs.vectors.col(j) *= std::sqrt(pairs.values[j]);
-  return pairs.vectors;
-}
-
-/// The sum of the singular values. They are the positive eigenvalues of [0 A; A' 0]; taking them
-/// from A'A would lose half the digits of the small ones.
-inline double nuclear_norm(const Matrix& a) {
-  const Index size = a.rows();
-  Matrix doubled = Matrix::Zero(2 * size, 2 * size);
-  doubled.bottomLeftCorner(size, size) = a;
-  doubled.topRightCorner(size, size) = a.transpose();
-  return eigenpairs(doubled).values.head(size).sum();
-}
-
-inline double default_epsilon(const Matrix& baseline) {
-  // Squared distances are squared again, so they are taken on a unit scale.
-  Matrix points = baseline;
-  for (Index k = 0; k < points.cols(); ++k) points.col(k).array() -= baseline(0, k);
-  const double scale = points.cwiseAbs().maxCoeff();
-  points /= scale;
-  Vector distances;
-  double sum = 0;
-  double squares = 0;
-  for (Index i = 1; i < points.rows(); ++i) {
-    squared_distances(points, points, i, distances);
-    sum += distances.head(i).sum();
-    squares += distances.head(i).squaredNorm();
-  }
-  const double pairs = 0.5 * static_cast<double>(points.rows() * (points.rows() - 1));
-  const double variance = squares / pairs - square(sum / pairs);
-  const double epsilon = 0.05 * square(scale) * std::sqrt(variance);
-  require(variance > 1e-12 * squares / pairs && epsilon > 0, "the distances between baseline's ",
-          points.rows(), " points do not vary, so epsilon has no default; set it");
-  return epsilon;
-}
-
-inline SinkhornResult entropic_transport(Matrix x, Matrix y, double epsilon,
-                                         const SinkhornOptions& options) {
-  // Moving a sample changes no plan, so the distance between the means is a cost of its own.
-  double shift = 0;
-  for (Index k = 0; k < x.cols(); ++k) {
-    shift += square(x.col(k).mean() - y.col(k).mean());
-    x.col(k).array() -= x.col(k).mean();
-    y.col(k).array() -= y.col(k).mean();
-  }
-  const double largest_cost = square(x.rowwise().norm().maxCoeff() + y.rowwise().norm().maxCoeff());
-
-  // Epsilon falls to its value in stages, from where no entry of the kernel underflows. Each
-  // stage starts the next near its solution, and together they get at most half the iterations.
-  constexpr double ratio = 3;
-  const double span = std::log(largest_cost / 200) - std::log(epsilon);
-  const auto stages = static_cast<Index>(std::ceil(std::max(span, 0.0) / std::log(ratio)));
-  SinkhornResult result{.epsilon = epsilon};
-  Sinkhorn solver(std::move(x), std::move(y));
-  for (Index left = stages; left > 0; --left) {
-    const double stage = std::exp(std::log(epsilon) + static_cast<double>(left) * std::log(ratio));
-    result.iterations +=
-        solver.solve(stage, 10 * options.tolerance, options.max_iterations / (2 * stages));
-  }
-  result.iterations +=
-      solver.solve(epsilon, options.tolerance, options.max_iterations - result.iterations);
-
-  const Sinkhorn::Costs costs = solver.finish();
-  result.transport_cost = shift + std::max(costs.transport, 0.0);
-  result.entropic_cost = std::max(shift + costs.regularised, result.transport_cost);
-  result.distance = std::sqrt(result.transport_cost);
-  result.converged = costs.error <= options.tolerance;
-  if (!result.converged) {
-    result.warnings.push_back(text("Sinkhorn's algorithm has not converged: after ",
-                                   result.iterations, " iterations the marginals are off by ",
-                                   rounded(costs.error), ". Raise epsilon or max_iterations."));
-  }
-  return result;
-}
-
-}  // namespace detail
-
 /// The 2-Wasserstein distance between Gaussians, whose covariances may be singular.
-[[nodiscard]] inline double gaussian_wasserstein(const Gaussian& first, const Gaussian& second) {
-  const Index size = first.mean.size();
-  detail::require_mean("first.mean", first.mean);
-  detail::require_size("second.mean", second.mean.size(), size);
-  detail::require_mean("second.mean", second.mean);
-  const Matrix a = detail::covariance_root("first.covariance", first.covariance, size);
-  const Matrix b = detail::covariance_root("second.covariance", second.covariance, size);
-  const double shapes =
-      a.squaredNorm() + b.squaredNorm() - 2 * detail::nuclear_norm(detail::cross_product(a, b));
-  return std::sqrt((first.mean - second.mean).squaredNorm() + std::max(shapes, 0.0));
-}
+[[nodiscard]] double gaussian_wasserstein(const Gaussian& first, const Gaussian& second);
 
 /// The entropic 2-Wasserstein distance between samples, with one point per row. It is above 0 even
 /// for two samples of one distribution, so judge it against the distance between two baselines.
 /// It takes 8 bytes for each pair of points.
-[[nodiscard]] inline SinkhornResult sinkhorn_wasserstein(const Matrix& draws,
-                                                         const Matrix& baseline,
-                                                         const SinkhornOptions& options = {}) {
-  detail::require_sample("baseline", baseline, 1, baseline.cols());
-  detail::require_sample("draws", draws, 1, baseline.cols());
-  if (options.epsilon) detail::require_positive("epsilon", *options.epsilon);
-  detail::require_positive("tolerance", options.tolerance);
-  detail::require_at_least("max_iterations", options.max_iterations, 1);
-  detail::require_memory(static_cast<double>(draws.rows()) * static_cast<double>(baseline.rows()),
-                         "the distances between the samples");
-  Matrix x = options.whiten ? whiten(draws, baseline) : draws;
-  Matrix y = options.whiten ? whiten(baseline, baseline) : baseline;
-  detail::require_finite("draws, once whitened,", x);
-  const double epsilon = options.epsilon ? *options.epsilon : detail::default_epsilon(y);
-  return detail::entropic_transport(std::move(x), std::move(y), epsilon, options);
-}
+[[nodiscard]] SinkhornResult sinkhorn_wasserstein(const Matrix& draws, const Matrix& baseline,
+                                                  const SinkhornOptions& options = {});
 
 }  // namespace emubayes
+
+#ifndef EMUBAYES_SEPARATE_COMPILATION
+#include "emubayes/diagnostics/detail/wasserstein.ipp"
+#endif

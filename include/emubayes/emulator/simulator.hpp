@@ -4,9 +4,9 @@
 #include <utility>
 
 #include "emubayes/core/concepts.hpp"
-#include "emubayes/core/error.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/require.hpp"
 
 namespace emubayes {
 

@@ -5,14 +5,14 @@
 #include <vector>
 
 #include "emubayes/core/detail/access.hpp"
-#include "emubayes/core/error.hpp"
-#include "emubayes/detail/numerics/linear_algebra.hpp"
+#include "emubayes/core/detail/latent.hpp"
 #include "emubayes/core/random.hpp"
-#include "emubayes/core/detail/sites.hpp"
 #include "emubayes/core/types.hpp"
+#include "emubayes/gp/detail/definition.hpp"
+#include "emubayes/gp/detail/latent_emulator.hpp"
+#include "emubayes/gp/detail/trajectory.hpp"
 #include "emubayes/gp/hyperparameters.hpp"
 #include "emubayes/gp/kernel.hpp"
-#include "emubayes/gp/detail/latent_emulator.hpp"
 #include "emubayes/gp/recipe.hpp"
 
 namespace emubayes {
@@ -27,19 +27,12 @@ struct Predictions {
 /// One function drawn from a GP emulator. It owns what it needs.
 class GpTrajectory {
  public:
-  GpTrajectory(detail::LatentTrajectory latent, std::shared_ptr<const OutputMap> map)
-      : latent_(std::move(latent)), map_(std::move(map)) {}
+  GpTrajectory(detail::LatentTrajectory latent, std::shared_ptr<const OutputMap> map);
 
-  Vector operator()(const Vector& u) const { return map_->offset + map_->weights * latent_(u); }
+  Vector operator()(const Vector& u) const { return detail::mapped(*map_, latent_(u)); }
 
   /// One point per row, in and out.
-  [[nodiscard]] Matrix evaluate_rows(const Matrix& inputs) const {
-    detail::require_size("a row of inputs", inputs.cols(), latent_.dimension());
-    detail::require_finite("inputs", inputs);
-    Matrix values(latent_.outputs(), inputs.rows());
-    latent_.evaluate_columns(Matrix(inputs.transpose()), values);
-    return (detail::product(map_->weights, values).colwise() + map_->offset).transpose();
-  }
+  [[nodiscard]] Matrix evaluate_rows(const Matrix& inputs) const;
 
  private:
   detail::LatentTrajectory latent_;
@@ -50,15 +43,7 @@ class GpTrajectory {
 /// condition_gp and load_gp make one. Immutable, and cheap to copy.
 class GaussianProcess {
  public:
-  explicit GaussianProcess(detail::Recipe recipe, Index threads = 1)
-      : latent_(detail::condition_latents(recipe, threads), recipe.features),
-        map_(std::make_shared<const OutputMap>(detail::output_map_for(recipe))),
-        warnings_(recipe.fit_warnings) {
-    detail::append(warnings_, detail::jitter_warnings(recipe, *latent_.list()));
-    recipe.jitters.clear();
-    for (const auto& gp : *latent_.list()) recipe.jitters.push_back(gp.jitter());
-    recipe_ = std::make_shared<const detail::Recipe>(std::move(recipe));
-  }
+  explicit GaussianProcess(detail::Recipe recipe, Index threads = 1);
 
   [[nodiscard]] Index input_dimension() const { return run_inputs().cols(); }
   [[nodiscard]] Index output_dimension() const { return run_outputs().cols(); }
@@ -74,92 +59,41 @@ class GaussianProcess {
   [[nodiscard]] const detail::LatentGps& latent() const { return latent_; }
 
   /// One per latent GP: per output, or per principal component.
-  [[nodiscard]] const std::vector<Hyperparameters>& hyperparameters() const {
-    return recipe_->hyperparameters;
-  }
+  [[nodiscard]] const std::vector<Hyperparameters>& hyperparameters() const;
 
   /// The variance added to each nugget so that the kernel matrix could be factored.
-  [[nodiscard]] Vector jitter() const {
-    return each([](const detail::LatentGp& gp) { return gp.jitter() * gp.sd() * gp.sd(); });
-  }
+  [[nodiscard]] Vector jitter() const;
 
   /// Per latent GP. NaN for one without variance.
-  [[nodiscard]] Vector log_marginal_likelihood() const {
-    return each([](const detail::LatentGp& gp) { return gp.log_evidence(); });
-  }
+  [[nodiscard]] Vector log_marginal_likelihood() const;
 
-  [[nodiscard]] Vector predict(const Vector& u) const {
-    return map_->offset + map_->weights * latent_.predict(u);
-  }
+  [[nodiscard]] Vector predict(const Vector& u) const;
 
   /// The variance is the latent one, without the nugget.
-  [[nodiscard]] Moments moments(const Vector& u) const {
-    const Moments latent = latent_.moments(u);
-    return {map_->offset + map_->weights * latent.mean, squared_weights() * latent.variance};
-  }
+  [[nodiscard]] Moments moments(const Vector& u) const;
 
   /// Of each output at u with itself at v.
-  [[nodiscard]] Vector covariance(const Vector& u, const Vector& v) const {
-    return squared_weights() * latent_.covariance(u, v);
-  }
+  [[nodiscard]] Vector covariance(const Vector& u, const Vector& v) const;
 
   /// One point per row.
-  [[nodiscard]] Predictions predict_rows(const Matrix& inputs) const {
-    detail::require_size("a row of inputs", inputs.cols(), input_dimension());
-    detail::require_finite("inputs", inputs);
-    Matrix mean(latent_dimension(), inputs.rows());
-    Matrix variance(latent_dimension(), inputs.rows());
-    detail::SiteStream stream(latent_.field({}));
-    stream(Matrix(inputs.transpose()), [&](Index i, const detail::Site& site) {
-      mean.col(i) = site.mean;
-      variance.col(i) = site.variance;
-    });
-    return to_outputs(mean, variance);
-  }
+  [[nodiscard]] Predictions predict_rows(const Matrix& inputs) const;
 
-  [[nodiscard]] GpTrajectory draw_trajectory(Rng& rng) const {
-    return {latent_.draw_trajectory(rng), map_};
-  }
+  [[nodiscard]] GpTrajectory draw_trajectory(Rng& rng) const;
 
   /// Conditioned on more runs, with the same hyperparameters and principal components.
-  [[nodiscard]] GaussianProcess with_runs(const Matrix& inputs, const Matrix& outputs) const {
-    detail::require_runs(inputs, outputs, {});
-    detail::require_size("a row of inputs", inputs.cols(), input_dimension());
-    detail::require_size("a row of outputs", outputs.cols(), output_dimension());
-    detail::Recipe recipe = *recipe_;
-    recipe.inputs.conservativeResize(run_inputs().rows() + inputs.rows(), Eigen::NoChange);
-    recipe.outputs.conservativeResize(recipe.inputs.rows(), Eigen::NoChange);
-    recipe.inputs.bottomRows(inputs.rows()) = inputs;
-    recipe.outputs.bottomRows(inputs.rows()) = outputs;
-    return GaussianProcess(std::move(recipe));
-  }
+  [[nodiscard]] GaussianProcess with_runs(const Matrix& inputs, const Matrix& outputs) const;
 
   /// With this many Fourier features per latent GP in each trajectory. The default is 256.
-  [[nodiscard]] GaussianProcess with_features(Index features) const {
-    GaussianProcess copy = edited([&](detail::Recipe& recipe) { recipe.features = features; });
-    copy.latent_ = {latent_.list(), features};
-    return copy;
-  }
+  [[nodiscard]] GaussianProcess with_features(Index features) const;
 
-  [[nodiscard]] GaussianProcess with_notes(const Notes& notes) const {
-    return edited([&](detail::Recipe& recipe) { recipe.notes = notes; });
-  }
+  [[nodiscard]] GaussianProcess with_notes(const Notes& notes) const;
 
  private:
   friend struct detail::Access;
 
   /// Each run from all the others, in closed form. The hyperparameters and any principal
   /// components still come from all runs.
-  [[nodiscard]] Predictions predict_left_out() const {
-    Matrix mean(latent_dimension(), run_inputs().rows());
-    Matrix variance(latent_dimension(), run_inputs().rows());
-    for (Index j = 0; j < latent_dimension(); ++j) {
-      const detail::LatentGp& gp = (*latent_.list())[detail::to_size(j)];
-      mean.row(j) = gp.held_out().mean;
-      variance.row(j) = (gp.held_out().variance.array() - gp.hyperparameters().nugget).max(0.0);
-    }
-    return to_outputs(mean, variance);
-  }
+  [[nodiscard]] Predictions predict_left_out() const;
 
   template <class Edit>
   [[nodiscard]] GaussianProcess edited(const Edit& edit) const {
@@ -178,13 +112,9 @@ class GaussianProcess {
     return values;
   }
 
-  [[nodiscard]] Matrix squared_weights() const { return map_->weights.cwiseAbs2(); }
+  [[nodiscard]] Matrix squared_weights() const;
 
-  [[nodiscard]] Predictions to_outputs(const Matrix& mean, const Matrix& variance) const {
-    const Matrix latent = detail::product(squared_weights(), variance);
-    return {(detail::product(map_->weights, mean).colwise() + map_->offset).transpose(),
-            latent.transpose(), (latent.colwise() + map_->noise_covariance.diagonal()).transpose()};
-  }
+  [[nodiscard]] Predictions to_outputs(const Matrix& mean, const Matrix& variance) const;
 
   detail::LatentGps latent_;
   std::shared_ptr<const OutputMap> map_;
@@ -214,3 +144,7 @@ GaussianProcess condition_gp(const Matrix& inputs, const Matrix& outputs,
 }
 
 }  // namespace emubayes
+
+#ifndef EMUBAYES_SEPARATE_COMPILATION
+#include "emubayes/gp/detail/gaussian_process.ipp"
+#endif

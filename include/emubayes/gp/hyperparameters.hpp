@@ -16,15 +16,11 @@ struct Hyperparameters {
 
 namespace detail {
 
-inline void require_hyperparameters(const Hyperparameters& given, Index inputs) {
-  require(is_usable(given.mean), "mean is ", given.mean, "; it must be finite");
-  require_between("variance", given.variance, 0, 1e305);
-  require_between("nugget", given.nugget, 0, 1e305);
-  require_size("length_scales", given.length_scales.size(), inputs);
-  require_positive("length_scales", given.length_scales);
-  if (given.slopes.size() > 0) require_size("slopes", given.slopes.size(), inputs);
-  require_finite("slopes", given.slopes);
-}
+void require_hyperparameters(const Hyperparameters& given, Index inputs);
 
 }  // namespace detail
 }  // namespace emubayes
+
+#ifndef EMUBAYES_SEPARATE_COMPILATION
+#include "emubayes/gp/detail/hyperparameters.ipp"
+#endif

@@ -1,17 +1,15 @@
 #pragma once
 
 #include <boost/math/distributions/complement.hpp>
-#include <cmath>
 #include <concepts>
 #include <functional>
 #include <initializer_list>
-#include <utility>
 #include <vector>
 
 #include "emubayes/core/detail/access.hpp"
-#include "emubayes/core/error.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/require.hpp"
 #include "emubayes/prior/detail/box.hpp"
 #include "emubayes/prior/detail/log_pdf.hpp"
 
@@ -28,7 +26,7 @@ concept Distribution = requires(const T law, double x) {
   { support(law).first } -> std::convertible_to<double>;
 };
 
-/// The prior of one input. Any Distribution converts to it.
+/// The prior of one input. Any Distribution converts to it; a discrete one throws InputError.
 class Marginal {
  public:
   template <Distribution D>
@@ -42,7 +40,9 @@ class Marginal {
         inverse_([law](double p, bool above) {
           return static_cast<double>(above ? quantile(boost::math::complement(law, p))
                                            : quantile(law, p));
-        }) {}
+        }) {
+    detail::require_continuous<D>();
+  }
 
  private:
   friend class IndependentPrior;
@@ -51,17 +51,9 @@ class Marginal {
   static double bound(double x) { return detail::is_usable(x) ? x : x * detail::infinity; }
 
   // Boost throws at or beyond the ends of the support, so those cases stay here.
-  [[nodiscard]] double log_density(double x) const {
-    return x > lower_ && x < upper_ ? log_pdf_(x) : -detail::infinity;
-  }
-  [[nodiscard]] double tail(double x, bool above) const {
-    if (x > lower_ && x < upper_) return tail_(x, above);
-    return (x <= lower_) == above ? 1 : 0;
-  }
-  [[nodiscard]] double inverse(double p, bool above) const {
-    if (p > 0 && p < 1) return inverse_(p, above);
-    return (p <= 0) == above ? upper_ : lower_;
-  }
+  [[nodiscard]] double log_density(double x) const;
+  [[nodiscard]] double tail(double x, bool above) const;
+  [[nodiscard]] double inverse(double p, bool above) const;
 
   double lower_, upper_;
   detail::LogPdf log_pdf_;
@@ -71,34 +63,17 @@ class Marginal {
 /// IndependentPrior{boost::math::normal(0, 1), boost::math::gamma_distribution(2.0, 3.0)}
 class IndependentPrior {
  public:
-  IndependentPrior(std::initializer_list<Marginal> marginals)
-      : IndependentPrior(std::vector<Marginal>(marginals)) {}
+  IndependentPrior(std::initializer_list<Marginal> marginals);
 
-  explicit IndependentPrior(std::vector<Marginal> marginals)
-      : marginals_(std::move(marginals)), lower_(dimension()), upper_(dimension()) {
-    detail::require_at_least("the number of marginals", dimension(), 1);
-    for (Index i = 0; i < dimension(); ++i) {
-      lower_[i] = marginal(i).lower_;
-      upper_[i] = marginal(i).upper_;
-    }
-  }
+  explicit IndependentPrior(std::vector<Marginal> marginals);
 
   [[nodiscard]] Index dimension() const { return std::ssize(marginals_); }
   [[nodiscard]] const Vector& lower() const { return lower_; }
   [[nodiscard]] const Vector& upper() const { return upper_; }
 
-  [[nodiscard]] double log_density(const Vector& u) const {
-    detail::require_size("the point", u.size(), dimension());
-    double sum = 0;
-    for (Index i = 0; i < dimension() && sum > -detail::infinity; ++i) {
-      sum += marginal(i).log_density(u[i]);
-    }
-    return sum;
-  }
+  [[nodiscard]] double log_density(const Vector& u) const;
 
-  [[nodiscard]] Vector quantile(const Vector& p) const {
-    return boxed_quantile(p, lower_, upper_).point;
-  }
+  [[nodiscard]] Vector quantile(const Vector& p) const;
 
   [[nodiscard]] Vector draw(Rng& rng) const { return quantile(detail::uniforms(dimension(), rng)); }
 
@@ -106,19 +81,7 @@ class IndependentPrior {
   friend struct detail::Access;
 
   [[nodiscard]] detail::BoxedPoint boxed_quantile(const Vector& p, const Vector& lower,
-                                                  const Vector& upper) const {
-    detail::require_probabilities(p, dimension());
-    detail::require_size("lower", lower.size(), dimension());
-    detail::require_size("upper", upper.size(), dimension());
-    detail::BoxedPoint result{Vector(dimension())};
-    for (Index i = 0; i < dimension(); ++i) {
-      const Marginal& law = marginal(i);
-      result.point[i] = detail::quantile_between(
-          p[i], lower[i], upper[i], [&](double x, bool above) { return law.tail(x, above); },
-          [&](double q, bool above) { return law.inverse(q, above); }, result.log_mass);
-    }
-    return result;
-  }
+                                                  const Vector& upper) const;
 
   [[nodiscard]] const Marginal& marginal(Index i) const { return marginals_[detail::to_size(i)]; }
 
@@ -127,3 +90,7 @@ class IndependentPrior {
 };
 
 }  // namespace emubayes
+
+#ifndef EMUBAYES_SEPARATE_COMPILATION
+#include "emubayes/prior/detail/independent.ipp"
+#endif

@@ -1,14 +1,19 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
-#include "emubayes/core/detail/access.hpp"
 #include "emubayes/core/concepts.hpp"
-#include "emubayes/core/error.hpp"
+#include "emubayes/core/detail/access.hpp"
+#include "emubayes/core/detail/sampling_prior.hpp"
+#include "emubayes/core/detail/streams.hpp"
+#include "emubayes/core/offers.hpp"
 #include "emubayes/core/random.hpp"
-#include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
+#include "emubayes/detail/numerics/special.hpp"
+#include "emubayes/detail/require.hpp"
 #include "emubayes/prior/detail/box.hpp"
 
 namespace emubayes {
@@ -22,25 +27,21 @@ namespace emubayes {
 /// quantiles.
 template <Prior Base>
 class TruncatedPrior {
-  static constexpr bool has_quantile =
-      requires(const Base base, const Vector v) { detail::Access::boxed_quantile(base, v, v, v); };
-
  public:
   TruncatedPrior(Base base, Vector lower, Vector upper)
       : base_(std::move(base)), lower_(std::move(lower)), upper_(std::move(upper)) {
     detail::require_box(lower_, upper_);
     detail::require_size("lower", lower_.size(), static_cast<Index>(base_.dimension()));
     if constexpr (BoxedPrior<Base>) {
-      detail::require_size("the prior's lower()", Vector(base_.lower()).size(), dimension());
-      detail::require_size("the prior's upper()", Vector(base_.upper()).size(), dimension());
-      lower_ = lower_.cwiseMax(Vector(base_.lower()));
-      upper_ = upper_.cwiseMin(Vector(base_.upper()));
+      const detail::Box box = detail::box_of(base_);
       for (Index i = 0; i < dimension(); ++i) {
+        lower_[i] = std::max(lower_[i], box.lower[i]);
+        upper_[i] = std::min(upper_[i], box.upper[i]);
         detail::require(lower_[i] < upper_[i], "the bounds of entry ", i + 1,
                         " leave out all of the prior's support");
       }
     }
-    if constexpr (has_quantile) measure_box();
+    if constexpr (detail::HasBoxedQuantile<Base>) measure_box();
   }
 
   [[nodiscard]] Index dimension() const { return lower_.size(); }
@@ -52,13 +53,13 @@ class TruncatedPrior {
   }
 
   [[nodiscard]] Vector quantile(const Vector& p) const
-    requires has_quantile
+    requires detail::HasBoxedQuantile<Base>
   {
     return detail::Access::boxed_quantile(base_, p, lower_, upper_).point;
   }
 
   [[nodiscard]] Vector draw(Rng& rng) const {
-    if constexpr (has_quantile) {
+    if constexpr (detail::HasBoxedQuantile<Base>) {
       if (independent_) return quantile(detail::uniforms(dimension(), rng));
     }
     constexpr int tries = 1'000'000;
@@ -74,7 +75,7 @@ class TruncatedPrior {
   /// that product is the same at every point.
   void measure_box() {
     Rng rng = detail::stream(0, detail::Purpose::prior);
-    if constexpr (requires { base_.covariance(); }) independent_ = base_.covariance().isDiagonal(0);
+    if constexpr (PriorWithMoments<Base>) independent_ = detail::is_diagonal(base_.covariance());
     Vector log_masses(independent_ ? 1 : 4096);
     for (double& value : log_masses) {
       value =

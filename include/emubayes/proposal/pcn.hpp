@@ -1,12 +1,8 @@
 #pragma once
 
-#include <cmath>
-#include <utility>
-
-#include "emubayes/core/error.hpp"
-#include "emubayes/detail/numerics/normal.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/normal.hpp"
 
 namespace emubayes {
 
@@ -16,17 +12,9 @@ namespace emubayes {
 /// and the acceptance rate does not fall with the dimension.
 class Pcn {
  public:
-  Pcn(Vector mean, const Matrix& covariance, double step)
-      : reference_(std::move(mean), covariance, "the pCN covariance"), step_(step) {
-    detail::require(step > 0 && step <= 1, "step is ", step, "; it must be above 0 and at most 1");
-  }
+  Pcn(Vector mean, const Matrix& covariance, double step);
 
-  double propose(const Vector& from, Vector& to, Rng& rng) const {
-    const double log_from = reference_.log_density(from);
-    to = reference_.mean() + std::sqrt(1 - step_ * step_) * (from - reference_.mean());
-    detail::add_normal(reference_.factor(), step_, to, rng);
-    return log_from - reference_.log_density(to);
-  }
+  double propose(const Vector& from, Vector& to, Rng& rng) const;
 
  private:
   detail::FactoredNormal reference_;
@@ -34,3 +22,7 @@ class Pcn {
 };
 
 }  // namespace emubayes
+
+#ifndef EMUBAYES_SEPARATE_COMPILATION
+#include "emubayes/proposal/detail/pcn.ipp"
+#endif

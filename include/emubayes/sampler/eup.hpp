@@ -1,28 +1,19 @@
 #pragma once
 
 #include "emubayes/core/concepts.hpp"
-#include "emubayes/core/detail/field.hpp"
+#include "emubayes/core/detail/access.hpp"
+#include "emubayes/core/detail/latent.hpp"
 #include "emubayes/core/problem.hpp"
-#include "emubayes/sampler/detail/just_in_time.hpp"
+#include "emubayes/proposal/adaptive_metropolis.hpp"
+#include "emubayes/sampler/detail/fixed_dynamics.hpp"
+#include "emubayes/sampler/detail/pseudo_marginal.hpp"
+#include "emubayes/sampler/detail/run_sampler.hpp"
+#include "emubayes/sampler/detail/targets.hpp"
 #include "emubayes/sampler/metropolis.hpp"
 #include "emubayes/sampler/options.hpp"
+#include "emubayes/sampler/result.hpp"
 
 namespace emubayes {
-namespace detail {
-
-template <class M, Proposal Q>
-SampleResult pseudo_marginal(const M& model, const ChainOptions& options, const Q& proposal) {
-  require_moving(options.rho);
-  const Index unknowns = model.dimension() + model.outputs();
-  const ChainPlan plan = chain_plan(options, unknowns);
-  const Pilot pilot = run_pilot(plan.execution, options.smc,
-                                any_prior(*model.prior, model.outputs()), joint_likelihood(model));
-  auto field = make_field(*model.emulator);
-  return run_chains(plan, JustInTime<M, decltype(field), true>(model, field, options.rho),
-                    *model.prior, pilot, proposal);
-}
-
-}  // namespace detail
 
 /// An emulator over which the unnormalised posterior can be averaged.
 template <class T>
@@ -34,7 +25,7 @@ template <Prior P, Emulator E, Likelihood L, Proposal Q = AdaptiveMetropolis>
   requires AveragingEmulator<detail::LatentOf<E>>
 SampleResult sample_eup(const Problem<P, E, L>& problem, const ChainOptions& options = {},
                         const Q& proposal = {}) {
-  return detail::run_sampler(problem, options.cluster, [&](const auto& model) {
+  return detail::run_sampler(problem, options, [&](const auto& model) {
     const detail::BatchLikelihood closed_form = detail::expected_likelihood(model);
     if constexpr (GaussianEmulator<detail::LatentOf<E>> && !detail::Projectable<L>) {
       if (!closed_form) return detail::pseudo_marginal(model, options, proposal);
@@ -48,7 +39,7 @@ template <Prior P, Emulator E, Likelihood L, Proposal Q = AdaptiveMetropolis>
   requires GaussianEmulator<detail::LatentOf<E>>
 SampleResult sample_pseudo_marginal(const Problem<P, E, L>& problem,
                                     const ChainOptions& options = {}, const Q& proposal = {}) {
-  return detail::run_sampler(problem, options.cluster, [&](const auto& model) {
+  return detail::run_sampler(problem, options, [&](const auto& model) {
     return detail::pseudo_marginal(model, options, proposal);
   });
 }

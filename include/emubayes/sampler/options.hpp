@@ -9,7 +9,7 @@
 
 // A sampler's own settings come first, and then seed, threads, smc, progress and cluster.
 // An empty optional takes a default that grows with the number of inputs, d. `threads = 0` is one
-// per core. Neither threads nor the cluster changes any draw.
+// per core that the process may use. Neither threads nor the cluster changes any draw.
 namespace emubayes {
 
 /// Of adaptive tempered sequential Monte Carlo (SMC).

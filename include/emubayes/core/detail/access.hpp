@@ -53,4 +53,20 @@ template <class L>
 concept Projectable =
     requires(const L likelihood, const OutputMap map) { Access::projected(likelihood, map); };
 
+/// A likelihood that knows how many outputs it needs.
+template <class L>
+concept ChecksOutputs =
+    requires(const L likelihood) { Access::require_outputs(likelihood, Index{}); };
+
+/// A likelihood that can say whether the runs come near its observations.
+template <class L>
+concept ChecksReach = requires(const L likelihood, const Matrix outputs) {
+  Access::reach_warnings(likelihood, outputs, Names{});
+};
+
+/// A prior whose quantiles can be taken within a box.
+template <class P>
+concept HasBoxedQuantile =
+    requires(const P prior, const Vector v) { Access::boxed_quantile(prior, v, v, v); };
+
 }  // namespace emubayes::detail

@@ -1,9 +1,10 @@
 #pragma once
 
 #include "emubayes/core/concepts.hpp"
-#include "emubayes/core/error.hpp"
-#include "emubayes/detail/numerics/linear_algebra.hpp"
+#include "emubayes/core/offers.hpp"
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
+#include "emubayes/detail/require.hpp"
 
 namespace emubayes::detail {
 
@@ -11,15 +12,15 @@ namespace emubayes::detail {
 /// must have a row per output and at least as many columns as `points`.
 template <Trajectory T>
 void evaluate_columns(const T& f, const MatrixView& points, Matrix& values) {
-  if constexpr (requires { f.evaluate_columns(points, values); }) {
+  if constexpr (BatchTrajectory<T>) {
     f.evaluate_columns(points, values);
   } else {
     Vector u;
     for (Index i = 0; i < points.cols(); ++i) {
-      u = points.col(i);
+      copy_column(points, i, u);
       const Vector value = f(u);
       require_size("the emulator's output", value.size(), values.rows());
-      values.col(i) = value;
+      set_column(values, i, value);
     }
   }
 }
@@ -27,7 +28,7 @@ void evaluate_columns(const T& f, const MatrixView& points, Matrix& values) {
 /// The emulator's mean as a trajectory, which must not outlive the emulator.
 template <Emulator E>
 auto mean_trajectory(const E& emulator) {
-  if constexpr (requires { emulator.mean_trajectory(); }) {
+  if constexpr (EmulatorWithMeanTrajectory<E>) {
     return emulator.mean_trajectory();
   } else {
     return [&emulator](const Vector& u) -> Vector { return emulator.predict(u); };

@@ -6,10 +6,10 @@
 #include <vector>
 
 #include "emubayes/core/concepts.hpp"
-#include "emubayes/core/error.hpp"
-#include "emubayes/detail/numerics/linear_algebra.hpp"
-#include "emubayes/detail/numerics/simd.hpp"
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
+#include "emubayes/detail/numerics/linear_algebra.hpp"
+#include "emubayes/detail/require.hpp"
 
 // A field evaluates a Gaussian emulator with independent outputs at many locations at once, and
 // owns the scratch space for it. With anchors, output j is
@@ -35,8 +35,7 @@ struct BlockLaw {
   Matrix variance;
   Matrix covariance;  ///< With each location's partner, if it has one.
 
-  BlockLaw(Index locations, Index outputs)
-      : mean(simd::lanes(locations + simd::width, outputs)), variance(mean), covariance(mean) {}
+  BlockLaw(Index locations, Index outputs);
 };
 
 /// For each output, its anchors in columns.
@@ -52,8 +51,10 @@ class PlainField {
     for (Index j = 0; j < std::ssize(anchors_); ++j) {
       const Index count = anchor_count(j);
       Matrix joint(count, count);
-      for (Index a = 0; a < count; ++a) joint.col(a) = with_anchors(anchors_[to_size(j)].col(a), j);
-      joint.diagonal() *= 1 + 1e-10;
+      for (Index a = 0; a < count; ++a) {
+        set_column(joint, a, with_anchors(column(anchors_[to_size(j)], a), j));
+        joint(a, a) *= 1 + 1e-10;
+      }
       auto factor = cholesky(joint);
       require(factor.has_value(), "the emulator's covariance is not positive definite");
       factors_.push_back(std::move(*factor));
@@ -69,8 +70,7 @@ class PlainField {
 
   /// What standard normal anchors add to output j.
   [[nodiscard]] double anchored(const Location& at, Index j, const double* anchors) const {
-    using Values = Eigen::Map<const Vector>;
-    return Values(at.basis.col(j).data(), anchor_count(j)).dot(Values(anchors, anchor_count(j)));
+    return dot_product(column_data(at.basis, j), anchors, anchor_count(j));
   }
 
   /// `partners` is empty, or holds an evaluated location for each of `locations`.
@@ -83,11 +83,11 @@ class PlainField {
       require_variances("the emulator's variance", moments.variance);
       const Location* partner = partners.empty() ? nullptr : partners[to_size(i)];
       const Vector whole = partner != nullptr ? between(partner->point, at.point) : Vector();
-      at.basis.setZero(rows_, outputs_);
+      at.basis = zeros(rows_, outputs_);
       for (Index j = 0; j < outputs_; ++j) {
-        if (const Index count = anchor_count(j); count > 0) {
-          at.basis.col(j).head(count) =
-              solve_lower(factors_[to_size(j)], with_anchors(at.point, j));
+        if (anchor_count(j) > 0) {
+          set_block(at.basis, 0, j,
+                    solve_lower_vector(factors_[to_size(j)], with_anchors(at.point, j)));
         }
         law.mean(i, j) = moments.mean[j];
         law.variance(i, j) = std::max(moments.variance[j] - explained(at, at, j), 0.0);
@@ -102,7 +102,7 @@ class PlainField {
 
  private:
   static double explained(const Location& a, const Location& b, Index j) {
-    return a.basis.col(j).dot(b.basis.col(j));
+    return dot_product(column_data(a.basis, j), column_data(b.basis, j), a.basis.rows());
   }
 
   [[nodiscard]] Vector between(const Vector& u, const Vector& v) const {
@@ -111,15 +111,13 @@ class PlainField {
       require_size("the emulator's covariance", values.size(), outputs_);
       return values;
     } else {
-      return Vector::Zero(outputs_);
+      return filled(outputs_, 0);
     }
   }
 
   [[nodiscard]] Vector with_anchors(const Vector& u, Index j) const {
-    Vector values(anchor_count(j));
-    for (Index a = 0; a < values.size(); ++a)
-      values[a] = between(u, anchors_[to_size(j)].col(a))[j];
-    return values;
+    return tabulate(anchor_count(j),
+                    [&](Index a) { return between(u, column(anchors_[to_size(j)], a))[j]; });
   }
 
   const E* emulator_;
@@ -129,9 +127,12 @@ class PlainField {
   Index rows_ = 0;
 };
 
+template <class E>
+concept HasOwnField = requires(const E emulator) { emulator.field(Anchors{}); };
+
 template <GaussianEmulator E>
 auto make_field(const E& emulator, const Anchors& anchors = {}) {
-  if constexpr (requires { emulator.field(anchors); }) {
+  if constexpr (HasOwnField<E>) {
     return emulator.field(anchors);
   } else {
     return PlainField<E>(emulator, anchors);
@@ -139,3 +140,7 @@ auto make_field(const E& emulator, const Anchors& anchors = {}) {
 }
 
 }  // namespace emubayes::detail
+
+#ifndef EMUBAYES_SEPARATE_COMPILATION
+#include "emubayes/core/detail/field.ipp"
+#endif

@@ -7,8 +7,30 @@
 #include "emubayes/core/concepts.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
+#include "emubayes/detail/require.hpp"
 
 namespace emubayes::detail {
+
+struct Box {
+  Vector lower, upper;
+};
+
+/// The prior's own box, with its size checked, or else an unbounded one.
+template <Prior P>
+Box box_of(const P& prior) {
+  const auto dimension = static_cast<Index>(prior.dimension());
+  if constexpr (BoxedPrior<P>) {
+    Box box{prior.lower(), prior.upper()};
+    require_size("the prior's lower()", box.lower.size(), dimension);
+    require_size("the prior's upper()", box.upper.size(), dimension);
+    return box;
+  } else {
+    return {filled(dimension, -infinity), filled(dimension, infinity)};
+  }
+}
+
+double log_volume(const Vector& lower, const Vector& upper);
 
 /// The prior, or a flat density on its support. Any split of a log-posterior f into a prior and a
 /// likelihood gives the same posterior, but SMC starts from the prior, and would never reach the
@@ -21,7 +43,7 @@ class SupportPrior {
         lower_(prior_->lower()),
         upper_(prior_->upper()),
         flat_(flat),
-        level_(flat ? -(upper_ - lower_).array().log().sum() : 0) {}
+        level_(flat ? -log_volume(lower_, upper_) : 0) {}
 
   [[nodiscard]] Index dimension() const { return lower_.size(); }
   [[nodiscard]] const Vector& lower() const { return lower_; }
@@ -68,3 +90,7 @@ std::shared_ptr<const L> bind_prior(const std::shared_ptr<const L>& likelihood,
 }
 
 }  // namespace emubayes::detail
+
+#ifndef EMUBAYES_SEPARATE_COMPILATION
+#include "emubayes/core/detail/sampling_prior.ipp"
+#endif

@@ -1,16 +1,15 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
-#include <span>
+#include <functional>
 #include <utility>
 #include <vector>
 
-#include "emubayes/core/error.hpp"
 #include "emubayes/core/detail/field.hpp"
-#include "emubayes/detail/numerics/linear_algebra.hpp"
-#include "emubayes/detail/execution/memory.hpp"
+#include "emubayes/core/detail/streams.hpp"
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/execution/memory.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
 
 // A field at a given set of points.
 namespace emubayes::detail {
@@ -18,6 +17,9 @@ namespace emubayes::detail {
 struct Site : Location {
   Vector mean{};
   Vector variance{};
+
+  /// Copies row i of the law.
+  void take(const BlockLaw& law, Index i);
 };
 
 /// Calls use(i, site) for each column i of `points`, holding only a block of sites at a time.
@@ -25,30 +27,29 @@ template <class Field>
 class SiteStream {
  public:
   explicit SiteStream(Field field)
-      : field_(std::move(field)), sites_(block), law_(block, field_.outputs()) {}
+      : field_(std::move(field)), sites_(most_sites), law_(most_sites, field_.outputs()) {}
 
   template <class Use>
   void operator()(const MatrixView& points, const Use& use) {
-    for (Index first = 0; first < points.cols(); first += block) {
-      const Index count = std::min(block, points.cols() - first);
-      evaluate(points.middleCols(first, count));
+    for (Index first = 0; first < points.cols(); first += most_sites) {
+      const Index count = std::min(most_sites, points.cols() - first);
+      evaluate(columns(points, first, count));
       for (Index i = 0; i < count; ++i) use(first + i, std::as_const(sites_[to_size(i)]));
     }
   }
 
  private:
-  static constexpr Index block = 32;
+  static constexpr Index most_sites = 32;
 
   void evaluate(const MatrixView& points) {
     locations_.clear();
     for (Index i = 0; i < points.cols(); ++i) {
       locations_.push_back(&sites_[to_size(i)]);
-      locations_.back()->point = points.col(i);
+      copy_column(points, i, locations_.back()->point);
     }
     field_.evaluate(locations_, {}, law_);
     for (Index i = 0; i < points.cols(); ++i) {
-      sites_[to_size(i)].mean = law_.mean.row(i);
-      sites_[to_size(i)].variance = law_.variance.row(i);
+      sites_[to_size(i)].take(law_, i);
     }
   }
 
@@ -63,7 +64,7 @@ template <class Field>
 std::vector<Site> sites_at(const Field& field, const MatrixView& points) {
   require_memory(static_cast<double>(points.cols()) * static_cast<double>(field.outputs()) *
                      static_cast<double>(field.basis_rows() + 16),
-                 text("the emulator at ", points.cols(), " points"));
+                 "the emulator at ", points.cols(), " points");
   std::vector<Site> sites;
   sites.reserve(to_size(points.cols()));
   SiteStream stream(field);
@@ -77,36 +78,28 @@ struct LowRank {
   Vector variance_left;
 };
 
-/// Pivoted Cholesky of one output's covariance over the sites. It stops at `cap` pivots, or once
-/// no site has more variance left than `tolerance` or than rounding could explain.
+/// Pivoted Cholesky (Harbrecht, Peters and Schneider 2012) of the covariance with this diagonal,
+/// whose column i is column_of(i). It stops at `cap` pivots, or once no entry has more variance
+/// left than `tolerance` or than rounding could explain.
+LowRank pivoted_cholesky(Vector variances, const std::function<Vector(Index)>& column_of,
+                         double tolerance, Index cap);
+
+/// That factor of one output's covariance over the sites.
 template <class Field>
 LowRank low_rank(const Field& field, const std::vector<Site>& sites, Index output, double tolerance,
                  Index cap) {
-  const Index count = std::ssize(sites);
-  cap = std::min(cap, count);
-  LowRank result{{}, Matrix(count, 0), Vector(count)};
-  for (Index i = 0; i < count; ++i) result.variance_left[i] = sites[to_size(i)].variance[output];
-  require_finite("the emulator's variance", result.variance_left);
-  tolerance = std::max(tolerance, 1e-9 * result.variance_left.maxCoeff());
-  Vector column(count);
-  Index rank = 0;
-  for (Index pivot = 0; rank < cap && result.variance_left.maxCoeff(&pivot) > tolerance; ++rank) {
-    if (rank == result.factor.cols()) {
-      result.factor.conservativeResize(count, std::min(cap, 2 * rank + 16));
-    }
-    for (Index i = 0; i < count; ++i) {
-      column[i] = field.covariance(sites[to_size(i)], sites[to_size(pivot)], output);
-    }
-    const Vector row = result.factor.row(pivot).head(rank);
-    column.noalias() -= result.factor.leftCols(rank) * row;
-    result.factor.col(rank) = column / std::sqrt(result.variance_left[pivot]);
-    result.variance_left =
-        (result.variance_left - result.factor.col(rank).cwiseAbs2()).cwiseMax(0.0);
-    result.variance_left[pivot] = 0;
-    result.pivots.push_back(pivot);
-  }
-  result.factor.conservativeResize(count, rank);
-  return result;
+  const auto column_of = [&](Index pivot) {
+    return tabulate(std::ssize(sites), [&](Index i) {
+      return field.covariance(sites[to_size(i)], sites[to_size(pivot)], output);
+    });
+  };
+  return pivoted_cholesky(
+      tabulate(std::ssize(sites), [&](Index i) { return sites[to_size(i)].variance[output]; }),
+      column_of, tolerance, cap);
 }
 
 }  // namespace emubayes::detail
+
+#ifndef EMUBAYES_SEPARATE_COMPILATION
+#include "emubayes/core/detail/sites.ipp"
+#endif

@@ -1,17 +1,12 @@
 #pragma once
 
 #include "emubayes/core/concepts.hpp"
-#include "emubayes/core/error.hpp"
-#include "emubayes/detail/execution/memory.hpp"
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/require.hpp"
 
 namespace emubayes::detail {
 
-inline void require_design_size(Index runs, Index dimension) {
-  require_at_least("the number of runs", runs, 1);
-  require_at_least("the prior's dimension", dimension, 1);
-  require_memory(3 * static_cast<double>(runs) * static_cast<double>(dimension), "the design");
-}
+void require_design_size(Index runs, Index dimension);
 
 /// From points of the unit cube in columns to runs in rows.
 template <QuantilePrior P>
@@ -27,3 +22,7 @@ Matrix through_quantiles(const P& prior, const Matrix& cube) {
 }
 
 }  // namespace emubayes::detail
+
+#ifndef EMUBAYES_SEPARATE_COMPILATION
+#include "emubayes/design/detail/unit_cube.ipp"
+#endif

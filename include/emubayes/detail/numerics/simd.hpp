@@ -9,19 +9,14 @@
 #endif
 
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/config.hpp"
 
 // Arithmetic on a register of doubles, through the vector extensions of GCC and Clang; Eigen's
 // packets are not public. Every multiply-add is explicit, so a lane's result does not depend on how
 // the loop around it was unrolled.
 namespace emubayes::detail::simd {
 
-#if defined(__AVX512F__)
-inline constexpr Index width = 8;
-#elif defined(__AVX__)
-inline constexpr Index width = 4;
-#else
-inline constexpr Index width = 2;
-#endif
+inline constexpr Index width = register_width;
 
 using Pack = double __attribute__((vector_size(8 * width)));
 using Bits = std::uint64_t __attribute__((vector_size(8 * width)));
@@ -118,15 +113,13 @@ template <Index Count>
 constexpr Index whole_registers(Index size) { return (size + width - 1) / width * width; }
 
 /// Zeros, with a row per item and enough further rows that each column is whole registers.
-inline Matrix lanes(Index items, Index columns) {
-  return Matrix::Zero(whole_registers(items), columns);
-}
+Matrix lanes(Index items, Index columns);
 
 /// Those rows, followed by zeros.
-inline Matrix lanes(const Matrix& rows) {
-  Matrix result = lanes(rows.rows(), rows.cols());
-  result.topRows(rows.rows()) = rows;
-  return result;
-}
+Matrix lanes(const Matrix& rows);
 
 }  // namespace emubayes::detail::simd
+
+#ifndef EMUBAYES_SEPARATE_COMPILATION
+#include "emubayes/detail/numerics/simd.ipp"
+#endif

@@ -7,6 +7,10 @@
 #include <cstdint>
 #include <numbers>
 
+#if defined(__SSE2__)
+#include <immintrin.h>
+#endif
+
 #include "emubayes/detail/numerics/simd.hpp"
 
 // Elementary functions of a register. Eigen has no vector cosine for doubles, and its exp and log

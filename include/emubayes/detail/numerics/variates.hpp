@@ -7,12 +7,13 @@
 #include <cstdint>
 #include <cstring>
 
-#include "emubayes/detail/numerics/simd_math.hpp"
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/simd.hpp"
 
 namespace emubayes::detail {
 
-/// One step of Blackman and Vigna's xoshiro256++, on words or on registers of them.
+/// One step of xoshiro256++ (Blackman and Vigna 2021, "Scrambled linear pseudorandom number
+/// generators"), on words or on registers of them.
 template <class Word>
 [[gnu::always_inline]] inline Word xoshiro(Word& a, Word& b, Word& c, Word& d) {
   const Word sum = a + d;
@@ -84,27 +85,9 @@ class Variates {
   }
 
   /// By Box and Muller's transform.
-  [[gnu::noinline]] void refill_normals() {
-    constexpr std::size_t half = batch / 2;
-    fill_uniform(normals_);
-    // Short loops let the long dependent chains of successive registers overlap.
-    for (std::size_t i = 0; i < half; i += width)
-      simd::store(&normals_[i], simd::minus_log(simd::load(&normals_[i])));
-    for (std::size_t i = 0; i < half; i += width) {
-      const simd::Pack radius = simd::sqrt(2.0 * simd::load(&normals_[i]));
-      const simd::Pack turns = simd::load(&normals_[half + i]);
-      simd::store(&normals_[i], radius * simd::cos_turns(turns));
-      simd::store(&normals_[half + i], radius * simd::cos_turns(turns - 0.25));
-    }
-    normals_used_ = 0;
-  }
+  void refill_normals();
 
-  [[gnu::noinline]] void refill_exponentials() {
-    fill_uniform(exponentials_);
-    for (std::size_t i = 0; i < exponentials_.size(); i += width)
-      simd::store(&exponentials_[i], simd::minus_log(simd::load(&exponentials_[i])));
-    exponentials_used_ = 0;
-  }
+  void refill_exponentials();
 
   static constexpr std::size_t batch = 64;
 
@@ -116,3 +99,7 @@ class Variates {
 };
 
 }  // namespace emubayes::detail
+
+#ifndef EMUBAYES_SEPARATE_COMPILATION
+#include "emubayes/detail/numerics/variates.ipp"
+#endif

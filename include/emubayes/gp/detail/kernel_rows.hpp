@@ -1,11 +1,12 @@
 #pragma once
 
-#include <algorithm>
 #include <concepts>
 #include <type_traits>
 
-#include "emubayes/detail/numerics/simd_math.hpp"
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/simd.hpp"
+#include "emubayes/detail/numerics/simd_math.hpp"
+#include "emubayes/gp/detail/kernel_kinds.hpp"
 #include "emubayes/gp/kernel.hpp"
 
 // Loops over a set of stored points, in vector registers. The lanes run along the stored points and
@@ -82,37 +83,16 @@ class PackedPoints {
  public:
   PackedPoints() = default;
 
-  explicit PackedPoints(const Matrix& columns)
-      : dimension_(columns.rows()),
-        size_(simd::whole_registers(columns.cols())),
-        data_(Vector::Zero(size_ * dimension_)) {
-    for (Index i = 0; i < columns.cols(); ++i) {
-      const Index lane = i % simd::width;
-      for (Index k = 0; k < dimension_; ++k) {
-        data_[(i - lane) * dimension_ + k * simd::width + lane] = columns(k, i);
-      }
-    }
-  }
+  explicit PackedPoints(const Matrix& columns);
 
   /// sums[q] += sum_i weights[i] correlation(query q, point i). Unless `rows` is null, those
   /// correlations go to rows + q stride.
   void kernel_rows(KernelKind kind, const Queries& queries, const double* weights, double* sums,
-                   double* rows = nullptr, Index stride = 0) const {
-    with_kernel(kind, [&]<Kernel K>(K) {
-      in_blocks<query_block>(queries.count, [&](auto block, Index q) {
-        kernel_block<K, block()>(queries.data + q, queries.stride, weights, sums + q,
-                                 rows == nullptr ? rows : rows + q * stride, stride);
-      });
-    });
-  }
+                   double* rows = nullptr, Index stride = 0) const;
 
   /// sums[q] += sum_i weights[i] cos(2 pi (point i . query q + phases[i]))
   void cosine_sums(const Queries& queries, const double* phases, const double* weights,
-                   double* sums) const {
-    in_blocks<query_block>(queries.count, [&](auto block, Index q) {
-      cosine_block<block()>(queries.data + q, queries.stride, phases, weights, sums + q);
-    });
-  }
+                   double* sums) const;
 
   /// The correlations of one query, and their decays, with the points from `first` on.
   void column(KernelKind kind, const double* query, Index first, double* values,
@@ -214,3 +194,7 @@ class PackedPoints {
 };
 
 }  // namespace emubayes::detail
+
+#ifndef EMUBAYES_SEPARATE_COMPILATION
+#include "emubayes/gp/detail/kernel_rows.ipp"
+#endif

@@ -1,13 +1,10 @@
 #pragma once
 
-#include <array>
 #include <memory>
 #include <mutex>
 #include <optional>
-#include <utility>
-#include <vector>
 
-#include "emubayes/core/error.hpp"
+#include "emubayes/core/detail/batch.hpp"
 #include "emubayes/core/detail/field.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
@@ -20,11 +17,7 @@ namespace emubayes::detail {
 /// Independent GPs on the same runs and with the same kernel: what samplers see of a GP emulator.
 class LatentGps {
  public:
-  LatentGps(LatentList latents, Index features)
-      : latents_(std::move(latents)), features_(features) {
-    require(features >= 1 && features <= 1'000'000, "features is ", features,
-            "; it must be between 1 and 1000000");
-  }
+  LatentGps(LatentList latents, Index features);
 
   [[nodiscard]] const LatentList& list() const { return latents_; }
 
@@ -35,46 +28,17 @@ class LatentGps {
   [[nodiscard]] Vector predict(const Vector& u) const { return mean_trajectory()(u); }
 
   // Rough times of one evaluation, in multiply-adds.
-  [[nodiscard]] double trajectory_cost() const {
-    return static_cast<double>((runs() + features_) * output_dimension() *
-                               (input_dimension() + 12));
-  }
-  [[nodiscard]] double moments_cost() const {
-    return static_cast<double>(runs() * runs() * output_dimension()) / 2;
-  }
+  [[nodiscard]] double trajectory_cost() const;
+  [[nodiscard]] double moments_cost() const;
 
   /// The variance of a run about output j, jitter included.
-  [[nodiscard]] double run_noise(Index j) const {
-    const LatentGp& gp = (*latents_)[to_size(j)];
-    return gp.noise_ratio() * gp.hyperparameters().variance;
-  }
+  [[nodiscard]] double run_noise(Index j) const;
 
-  [[nodiscard]] Moments moments(const Vector& u) const {
-    require_point(u, input_dimension());
-    Location at{u};
-    BlockLaw law(1, output_dimension());
-    field({}).evaluate(std::array{&at}, {}, law);
-    return {law.mean.row(0), law.variance.row(0)};
-  }
+  [[nodiscard]] Moments moments(const Vector& u) const;
 
-  [[nodiscard]] Vector covariance(const Vector& u, const Vector& v) const {
-    require_point(u, input_dimension());
-    require_point(v, input_dimension());
-    Location a{u};
-    Location b{v};
-    BlockLaw law(1, output_dimension());
-    GpField both = field({});
-    both.evaluate(std::array{&a}, {}, law);
-    both.evaluate(std::array{&b}, std::array{&a}, law);
-    return law.covariance.row(0);
-  }
+  [[nodiscard]] Vector covariance(const Vector& u, const Vector& v) const;
 
-  [[nodiscard]] LatentTrajectory draw_trajectory(Rng& rng) const {
-    std::vector<Path> paths;
-    paths.reserve(latents_->size());
-    for (const LatentGp& gp : *latents_) paths.push_back(draw_path(gp, spectrum(), features_, rng));
-    return LatentTrajectory(latents_, std::move(paths));
-  }
+  [[nodiscard]] LatentTrajectory draw_trajectory(Rng& rng) const;
 
  private:
   /// Built on first use: it takes longer than fitting a small design.
@@ -85,11 +49,7 @@ class LatentGps {
 
   [[nodiscard]] Index runs() const { return latents_->front().runs(); }
 
-  [[nodiscard]] const Spectrum& spectrum() const {
-    const std::scoped_lock lock(spectrum_->mutex);
-    if (!spectrum_->value) spectrum_->value.emplace(latents_->front().kind(), input_dimension());
-    return *spectrum_->value;
-  }
+  [[nodiscard]] const Spectrum& spectrum() const;
 
   LatentList latents_;
   Index features_;
@@ -97,3 +57,7 @@ class LatentGps {
 };
 
 }  // namespace emubayes::detail
+
+#ifndef EMUBAYES_SEPARATE_COMPILATION
+#include "emubayes/gp/detail/latent_emulator.ipp"
+#endif

@@ -1,10 +1,9 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 
-#include "emubayes/detail/numerics/simd.hpp"
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/simd.hpp"
 #include "emubayes/gp/detail/kernel_rows.hpp"
 
 namespace emubayes::detail {
@@ -15,37 +14,17 @@ class PackedTriangle {
  public:
   PackedTriangle() = default;
 
-  explicit PackedTriangle(const Matrix& lower)
-      : size_(lower.rows()), data_(Vector::Zero(offset(padded(size_)) + lookahead)) {
-    for (Index j = 0; j < size_; ++j) {
-      for (Index i = j; i < size_; ++i) {
-        data_[at(i, j)] = std::abs(lower(i, j)) > 1e-100 ? lower(i, j) : 0;
-      }
-    }
-  }
+  explicit PackedTriangle(const Matrix& lower);
 
   /// The length of a product: the size, padded.
   [[nodiscard]] Index rows() const { return padded(size_); }
 
   /// products[q] + shift = this times the vector at vectors + q stride.
   void multiply(const double* vectors, Index stride, Index count, double* const* products,
-                Index shift = 0) const {
-    for (Index row = 0; row < size_; row += panel) {
-      in_blocks<query_block>(count, [&](auto block, Index q) {
-        multiply_panel<block()>(row, vectors + q * stride, stride, products + q, shift);
-      });
-    }
-  }
+                Index shift = 0) const;
 
   /// The transpose of this times a padded vector.
-  [[nodiscard]] Vector multiply_transposed(const Vector& vector) const {
-    Vector product = Vector::Zero(rows());
-    for (Index row = 0; row < size_; row += panel) {
-      for (Index j = 0; j < row + panel; ++j)
-        product[j] += dot(&data_.data()[at(row, j)], vector.data() + row, panel);
-    }
-    return product;
-  }
+  [[nodiscard]] Vector multiply_transposed(const Vector& vector) const;
 
  private:
   /// How many doubles ahead of its use a large matrix is fetched from memory.
@@ -94,3 +73,7 @@ class PackedTriangle {
 };
 
 }  // namespace emubayes::detail
+
+#ifndef EMUBAYES_SEPARATE_COMPILATION
+#include "emubayes/gp/detail/packed_triangle.ipp"
+#endif

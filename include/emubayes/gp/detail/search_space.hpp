@@ -1,57 +1,18 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-#include <vector>
-
-#include "emubayes/core/error.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/gp/fit_options.hpp"
 
 namespace emubayes::detail {
 
 /// Whether the values differ by more than their rounding.
-inline bool varies(const Vector& values) {
-  return values.maxCoeff() - values.minCoeff() > 1e-15 * values.cwiseAbs().maxCoeff();
-}
+bool varies(const Vector& values);
 
 /// An output also carries the rounding of the simulator's own sums, and its variance must not
 /// underflow.
-inline bool output_varies(const Vector& values) {
-  return values.maxCoeff() - values.minCoeff() >
-         std::max(1e-14 * values.cwiseAbs().maxCoeff(), 1 / largest_value);
-}
+bool output_varies(const Vector& values);
 
-inline double median_gap(Vector values) {
-  std::sort(values.begin(), values.end());
-  const double range = values[values.size() - 1] - values[0];
-  std::vector<double> gaps;
-  for (Index i = 1; i < values.size(); ++i) {
-    // Near-repeats say nothing about the spacing.
-    if (values[i] - values[i - 1] > 1e-9 * range) gaps.push_back(values[i] - values[i - 1]);
-  }
-  std::ranges::sort(gaps);
-  return gaps[(gaps.size() - 1) / 2];
-}
-
-inline void require_fit_options(const FitOptions& options, Index runs, Index inputs) {
-  require_at_least("the number of runs", runs, options.trend == Trend::linear ? inputs + 2 : 2);
-  require_at_least("starts", options.starts, 1);
-  if (options.nugget) require_between("nugget", *options.nugget, 0, 1e305);
-  require_positive("relative_variance.lower", options.relative_variance.lower);
-  require_between("relative_variance.upper", options.relative_variance.upper,
-                  options.relative_variance.lower, 1e100);
-  require_between("relative_nugget.lower", options.relative_nugget.lower, 0, 1e100);
-  require_between("relative_nugget.upper", options.relative_nugget.upper,
-                  options.relative_nugget.lower, 1e100);
-  const auto check = [&](const char* name, const Vector& lengths) {
-    if (lengths.size() > 0) require_size(name, lengths.size(), inputs);
-    require_positive(name, lengths);
-  };
-  check("length_scales", options.length_scales);
-  check("min_length_scales", options.min_length_scales);
-  check("max_length_scales", options.max_length_scales);
-}
+void require_fit_options(const FitOptions& options, Index runs, Index inputs);
 
 /// The inputs centred and scaled to a range of 1, and the bounds on the length scales there.
 struct SearchSpace {
@@ -60,33 +21,11 @@ struct SearchSpace {
   Matrix trend;   ///< A row per run.
   Vector shortest, longest;
 
-  SearchSpace(const Matrix& inputs, const FitOptions& options)
-      : centre(0.5 * (inputs.colwise().minCoeff() + inputs.colwise().maxCoeff())),
-        range(inputs.colwise().maxCoeff() - inputs.colwise().minCoeff()),
-        shortest(inputs.cols()),
-        longest(inputs.cols()) {
-    const auto given = [&](const Vector& bound, Index k, double otherwise) {
-      if (options.length_scales.size() > 0) return options.length_scales[k];
-      return bound.size() > 0 ? bound[k] : otherwise;
-    };
-    for (Index k = 0; k < inputs.cols(); ++k) {
-      require(varies(inputs.col(k)), label("input", options.names.inputs, k), " is constant, ",
-              inputs(0, k),
-              " in every run, so the runs say nothing about it; vary it or leave it out");
-      const double low =
-          given(options.min_length_scales, k,
-                std::min(median_gap(inputs.col(k)), given(options.max_length_scales, k, infinity)));
-      const double high = given(options.max_length_scales, k, std::max(low, 100 * range[k]));
-      require(low <= high, "min_length_scales is ", low, " and max_length_scales is ", high,
-              " for ", label("input", options.names.inputs, k),
-              "; the first must not exceed the second");
-      shortest[k] = low / range[k];
-      longest[k] = high / range[k];
-    }
-    points = (inputs.transpose().colwise() - centre).array().colwise() / range.array();
-    trend = Matrix::Ones(inputs.rows(), options.trend == Trend::linear ? inputs.cols() + 1 : 1);
-    if (options.trend == Trend::linear) trend.rightCols(inputs.cols()) = points.transpose();
-  }
+  SearchSpace(const Matrix& inputs, const FitOptions& options);
 };
 
 }  // namespace emubayes::detail
+
+#ifndef EMUBAYES_SEPARATE_COMPILATION
+#include "emubayes/gp/detail/search_space.ipp"
+#endif

@@ -1,13 +1,9 @@
 #pragma once
 
-#include <Eigen/Jacobi>
-#include <algorithm>
-#include <cmath>
-
-#include "emubayes/detail/numerics/linear_algebra.hpp"
+#include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/numerics/simd.hpp"
 #include "emubayes/detail/numerics/special.hpp"
-#include "emubayes/core/types.hpp"
 
 namespace emubayes::detail {
 
@@ -16,23 +12,7 @@ namespace emubayes::detail {
 /// number of observations. Each thread needs its own copy.
 class ProjectedGaussian {
  public:
-  ProjectedGaussian(const Vector& residual, const Matrix& weights, const Matrix& covariance) {
-    const Index observations = residual.size();
-    const Index latents = weights.cols();
-    const Matrix factor = checked_cholesky("the noise covariance", covariance, observations);
-    Matrix system(observations, latents + 1);
-    system << weights, residual;
-    system = solve_lower(factor, system);
-    triangularise(system, latents);
-    const Index rank = std::min(observations, latents);
-    rows_ = system.topLeftCorner(rank, latents).transpose();
-    target_ = system.col(latents).head(rank);
-    diagonal_ = rank == latents && rows_.isDiagonal(0);
-    constant_ = -0.5 * (static_cast<double>(observations) * log_two_pi + log_determinant(factor) +
-                        system.col(latents).tail(observations - rank).squaredNorm());
-    work_.resize(rank, rank);
-    misfit_.resize(rank);
-  }
+  ProjectedGaussian(const Vector& residual, const Matrix& weights, const Matrix& covariance);
 
   [[nodiscard]] double log_likelihood(const Vector& /*u*/, const Vector& latent) const {
     double sum = 0;
@@ -63,45 +43,14 @@ class ProjectedGaussian {
 
   /// N(target; T mean, I + T diag(variance) T'), whose determinant depends on the point.
   [[nodiscard]] double log_expected(const Vector& /*u*/, const Vector& mean,
-                                    const Vector& variance) const {
-    const Index rank = target_.size();
-    double sum = 0;
-    // Row by row, work_.col(i) becomes row i of the Cholesky factor.
-    for (Index i = 0; i < rank; ++i) {
-      double residual = misfit(i, mean);
-      for (Index j = diagonal_ ? i : 0; j <= i; ++j) {
-        double entry = i == j ? 1 : 0;
-        for (Index k = i; k < row_end(i); ++k) entry += rows_(k, i) * rows_(k, j) * variance[k];
-        for (Index k = 0; k < j && !diagonal_; ++k) entry -= work_(k, i) * work_(k, j);
-        if (j < i) {
-          work_(j, i) = entry / work_(j, j);
-          residual -= work_(j, i) * misfit_[j];
-        } else {
-          work_(i, i) = std::sqrt(std::max(entry, 1.0));
-        }
-      }
-      misfit_[i] = residual / work_(i, i);
-      sum += square(misfit_[i]) + 2 * std::log(work_(i, i));
-    }
-    return constant_ - 0.5 * sum;
-  }
+                                    const Vector& variance) const;
 
   /// For each latent function, the inverse of the noise variance that the data allow it.
-  [[nodiscard]] Vector precisions() const { return rows_.rowwise().squaredNorm(); }
+  [[nodiscard]] Vector precisions() const;
 
  private:
   /// Givens rotations, which leave an already triangular system exactly as it is.
-  static void triangularise(Matrix& system, Index columns) {
-    for (Index j = 0; j < columns; ++j) {
-      for (Index i = j + 1; i < system.rows(); ++i) {
-        if (system(i, j) == 0) continue;
-        Eigen::JacobiRotation<double> rotation;
-        rotation.makeGivens(system(j, j), system(i, j));
-        system.applyOnTheLeft(j, i, rotation.adjoint());
-        system(i, j) = 0;
-      }
-    }
-  }
+  static void triangularise(Matrix& system, Index columns);
 
   [[nodiscard]] Index row_end(Index i) const { return diagonal_ ? i + 1 : rows_.rows(); }
 
@@ -120,3 +69,7 @@ class ProjectedGaussian {
 };
 
 }  // namespace emubayes::detail
+
+#ifndef EMUBAYES_SEPARATE_COMPILATION
+#include "emubayes/likelihood/detail/projected_gaussian.ipp"
+#endif

@@ -3,25 +3,15 @@
 #include <algorithm>
 #include <cmath>
 
-#include "emubayes/core/error.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/require.hpp"
 
 namespace emubayes::detail {
 
-inline void require_box(const Vector& lower, const Vector& upper) {
-  require_at_least("the size of lower", lower.size(), 1);
-  require_size("upper", upper.size(), lower.size());
-  for (Index i = 0; i < lower.size(); ++i) {
-    require(lower[i] < upper[i], "entry ", i + 1, " has lower bound ", lower[i],
-            " and upper bound ", upper[i], "; lower must be below upper");
-  }
-}
+void require_box(const Vector& lower, const Vector& upper);
 
-inline void require_probabilities(const Vector& p, Index dimension) {
-  require_size("p", p.size(), dimension);
-  for (const double value : p) require_between("a probability", value, 0, 1);
-}
+void require_probabilities(const Vector& p, Index dimension);
 
 inline bool in_box(const Vector& u, const Vector& lower, const Vector& upper) {
   require_size("the point", u.size(), lower.size());
@@ -31,11 +21,7 @@ inline bool in_box(const Vector& u, const Vector& lower, const Vector& upper) {
   return true;
 }
 
-inline Vector uniforms(Index count, Rng& rng) {
-  Vector p(count);
-  for (double& value : p) value = rng.uniform();
-  return p;
-}
+Vector uniforms(Index count, Rng& rng);
 
 /// A point of a prior within a box, taken one coordinate after another, and the log of the product
 /// of the conditional probabilities that each coordinate had of falling inside.
@@ -58,3 +44,7 @@ double quantile_between(double p, double low, double high, const Tail& tail, con
 }
 
 }  // namespace emubayes::detail
+
+#ifndef EMUBAYES_SEPARATE_COMPILATION
+#include "emubayes/prior/detail/box.ipp"
+#endif

@@ -1,24 +1,47 @@
 #pragma once
 
 #include <boost/math/distributions/fwd.hpp>
+#include <boost/math/special_functions/gamma.hpp>
 #include <cmath>
+#include <concepts>
 #include <functional>
 
 #include "emubayes/detail/numerics/special.hpp"
+#include "emubayes/detail/require.hpp"
 
 // log(pdf(x)) underflows in the tails, so the usual priors have their log-densities written out.
 namespace emubayes::detail {
 
+template <class Law>
+inline constexpr bool is_discrete = false;
+
+template <template <class, class> class Family, class Real, class Policy>
+inline constexpr bool is_discrete<Family<Real, Policy>> =
+    std::same_as<Family<Real, Policy>, boost::math::bernoulli_distribution<Real, Policy>> ||
+    std::same_as<Family<Real, Policy>, boost::math::binomial_distribution<Real, Policy>> ||
+    std::same_as<Family<Real, Policy>, boost::math::geometric_distribution<Real, Policy>> ||
+    std::same_as<Family<Real, Policy>, boost::math::hypergeometric_distribution<Real, Policy>> ||
+    std::same_as<Family<Real, Policy>, boost::math::negative_binomial_distribution<Real, Policy>> ||
+    std::same_as<Family<Real, Policy>, boost::math::poisson_distribution<Real, Policy>>;
+
+/// Boost gives a discrete law a "density" between the integers, which its draws would not follow.
+template <class Law>
+void require_continuous() {
+  require(!is_discrete<Law>,
+          "the prior is a discrete distribution, but inputs are sampled as continuous; calibrate "
+          "once for each of its values, or use a continuous prior");
+}
+
 using LogPdf = std::function<double(double)>;
 
-template <class Distribution>
-LogPdf log_pdf(const Distribution& law) {
+template <class Law>
+LogPdf log_pdf(const Law& law) {
   return [law](double x) { return std::log(static_cast<double>(pdf(law, x))); };
 }
 
 /// Adds to `shape` the constant that makes it the log-density.
-template <class Distribution, class Shape>
-LogPdf normalised(const Distribution& law, Shape shape) {
+template <class Law, class Shape>
+LogPdf normalised(const Law& law, Shape shape) {
   const double x = quantile(law, 0.5);
   return [shape, constant = std::log(pdf(law, x)) - shape(x)](double at) {
     return shape(at) + constant;

@@ -5,13 +5,17 @@
 #include <utility>
 #include <vector>
 
-#include "emubayes/core/draws.hpp"
-#include "emubayes/detail/execution/parallel.hpp"
+#include "emubayes/core/concepts.hpp"
+#include "emubayes/core/detail/field.hpp"
 #include "emubayes/core/detail/problem_checks.hpp"
-#include "emubayes/core/random.hpp"
 #include "emubayes/core/detail/sites.hpp"
-#include "emubayes/detail/numerics/special.hpp"
+#include "emubayes/core/detail/streams.hpp"
+#include "emubayes/core/draws.hpp"
+#include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/execution/monitor.hpp"
+#include "emubayes/detail/execution/parallel.hpp"
+#include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/sampler/options.hpp"
 
 // Anchors are inputs at which RKpCN remembers the emulator's value. What matters is the absolute
@@ -71,7 +75,8 @@ struct AnchorPlan {
 /// The candidates are the pilot's points, and those draws from the prior that the emulator cannot
 /// rule out. Among them, each anchor goes where the variance left is largest.
 template <class M>
-AnchorPlan plan_anchors(const M& model, const Matrix& pilot, const RkpcnOptions& options) {
+AnchorPlan plan_anchors(const M& model, const Matrix& pilot, const RkpcnOptions& options,
+                        Index threads) {
   const Index outputs = model.outputs();
   const Index cap = options.anchors.value_or(options.max_anchors);
   const auto likelihood = model.likelihood;
@@ -103,7 +108,7 @@ AnchorPlan plan_anchors(const M& model, const Matrix& pilot, const RkpcnOptions&
     if (plausible_outputs(likelihood, site, rng, f) >= plausible) sites.push_back(std::move(site));
   }
   Monitor monitor;
-  parallel_for(outputs, options.threads, monitor, [&](Index j) {
+  parallel_for(outputs, threads, monitor, [&](Index j) {
     const double tolerance = options.anchors ? 0 : negligible_variance * square(plan.scales[j]);
     const std::vector<Index> pivots = low_rank(field, sites, j, tolerance, cap).pivots;
     Matrix& anchors = plan.anchors[to_size(j)];

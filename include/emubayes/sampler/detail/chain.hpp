@@ -2,19 +2,20 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstddef>
 #include <optional>
 #include <span>
 #include <utility>
 #include <vector>
 
-#include "emubayes/core/cluster.hpp"
 #include "emubayes/core/concepts.hpp"
-#include "emubayes/core/error.hpp"
 #include "emubayes/core/detail/field.hpp"
-#include "emubayes/detail/execution/memory.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
-#include "emubayes/sampler/result.hpp"
+#include "emubayes/detail/execution/exchange.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
+#include "emubayes/detail/require.hpp"
+#include "emubayes/sampler/detail/invalid_density.hpp"
 
 // Every Markov chain here alternates a move of the emulator with a Metropolis-Hastings move of u.
 // The samplers differ only in their Dynamics, which has
@@ -35,26 +36,10 @@ struct ChainLength {
 };
 
 /// `memory` is the number of steps over which the emulator's state forgets itself.
-inline ChainLength chain_length(std::optional<Index> warmup, Index draws, std::optional<Index> thin,
-                                Index dimension, double memory = 0) {
-  memory = std::min(memory, 1e12);
-  const ChainLength length{
-      warmup.value_or(std::max<Index>(1000 + 400 * dimension, std::llround(10 * memory))), draws,
-      thin.value_or(std::max<Index>(2 + 2 * dimension, std::llround(0.25 * memory)))};
-  require_at_least("warmup", length.warmup, 0);
-  require_at_least("draws", length.draws, 1);
-  require_at_least("thin", length.thin, 1);
-  const double steps = static_cast<double>(length.warmup) +
-                       static_cast<double>(draws) * static_cast<double>(length.thin);
-  require(steps <= 1e15, "warmup + draws * thin is ", steps, "; it must be at most 1e15");
-  return length;
-}
+ChainLength chain_length(std::optional<Index> warmup, Index draws, std::optional<Index> thin,
+                         Index dimension, double memory = 0);
 
-inline void require_room_for_draws(Index groups, Index draws, Index dimension) {
-  require_memory(static_cast<double>(groups) * (3 * static_cast<double>(draws) + 50) *
-                     static_cast<double>(dimension + 2),
-                 "the draws");
-}
+void require_room_for_draws(Index groups, Index draws, Index dimension);
 
 /// What a chain hands back.
 struct ChainRecord {
@@ -63,27 +48,12 @@ struct ChainRecord {
   Index moves = 0;  ///< Like `accepted`, after warm-up.
   Index invalid = 0;
 
-  [[nodiscard]] double acceptance_rate() const {
-    return static_cast<double>(accepted) / static_cast<double>(std::max<Index>(moves, 1));
-  }
+  [[nodiscard]] double acceptance_rate() const;
 
   /// In the form that travels between processes.
-  Record packed() && {
-    for (const Index count : {accepted, moves, invalid})
-      draws.push_back(static_cast<double>(count));
-    return std::move(draws);
-  }
+  Record packed() &&;
 
-  static ChainRecord unpacked(Record record) {
-    if (record.empty()) return {};
-    ChainRecord chain;
-    for (Index* count : {&chain.invalid, &chain.moves, &chain.accepted}) {
-      *count = static_cast<Index>(record.back());
-      record.pop_back();
-    }
-    chain.draws = std::move(record);
-    return chain;
-  }
+  static ChainRecord unpacked(Record record);
 };
 
 template <class Extra>
@@ -103,17 +73,17 @@ class ChainBlock {
   using State = typename Dynamics::State;
 
   ChainBlock(Dynamics dynamics, const P& prior, const ChainLength& length)
-      : dynamics_(std::move(dynamics)), prior_(prior), length_(length), steps_(length.steps()) {}
+      : dynamics_(std::move(dynamics)), prior_(prior), length_(length) {}
 
   /// `start` is u, followed by whatever else the dynamics starts from.
   void add(const Vector& start, const Q& proposal, const Rng& rng) {
     Chain& chain = chains_.emplace_back(Chain{State{rng}, proposal});
     const auto dimension = static_cast<Index>(prior_.dimension());
-    chain.current.point = chain.proposed.point = start.head(dimension);
+    chain.current.point = chain.proposed.point = resized(start, dimension);
     chain.log_prior = prior_.log_density(chain.current.point);
     chain.next_draw = length_.warmup + length_.thin;
     chain.kept.reserve(to_size(length_.draws * dimension + 3));
-    dynamics_.start(chain, start.tail(start.size() - dimension));
+    dynamics_.start(chain, segment(start, dimension, start.size() - dimension));
     waiting_.push_back(nullptr);
   }
 
@@ -142,6 +112,9 @@ class ChainBlock {
   }
 
  private:
+  /// After this many proposals outside the support, a chain lets the rest of its block move.
+  static constexpr int most_misses = 64;
+
   struct Chain : State {
     Q proposal;
     double log_prior = 0;
@@ -153,9 +126,9 @@ class ChainBlock {
     Record kept{};
   };
 
-  /// Whether the chain now waits for the emulator. It gives up its turn after 64 misses.
+  /// Whether the chain now waits for the emulator.
   [[gnu::always_inline]] bool propose(Chain& chain) {
-    for (int tries = 0; tries < 64 && chain.step < steps_; ++tries) {
+    for (int tries = 0; tries < most_misses && chain.step < length_.steps(); ++tries) {
       dynamics_.move_emulator(chain);
       chain.hastings = chain.proposal.propose(std::as_const(chain.current.point),
                                               chain.proposed.point, chain.rng);
@@ -201,10 +174,14 @@ class ChainBlock {
   Dynamics dynamics_;
   const P& prior_;
   ChainLength length_;
-  Index steps_;
+
   std::vector<Chain> chains_;
   std::vector<State*> waiting_;
   Index steps_taken_ = 0;
 };
 
 }  // namespace emubayes::detail
+
+#ifndef EMUBAYES_SEPARATE_COMPILATION
+#include "emubayes/sampler/detail/chain.ipp"
+#endif

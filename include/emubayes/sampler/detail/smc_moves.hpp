@@ -1,19 +1,15 @@
 #pragma once
 
-#include <algorithm>
 #include <array>
-#include <cmath>
 #include <cstddef>
 #include <optional>
-#include <utility>
 #include <vector>
 
-#include "emubayes/core/cluster.hpp"
-#include "emubayes/detail/numerics/linear_algebra.hpp"
 #include "emubayes/core/random.hpp"
-#include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/core/types.hpp"
-#include "emubayes/sampler/result.hpp"
+#include "emubayes/detail/execution/exchange.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
+#include "emubayes/sampler/detail/any_prior.hpp"
 #include "emubayes/sampler/detail/targets.hpp"
 
 namespace emubayes::detail {
@@ -30,13 +26,7 @@ struct Reference {
   Matrix factor;
   Matrix inverse;
 
-  static std::optional<Reference> of(Gaussian gaussian) {
-    gaussian.covariance.diagonal() *= 1 + 1e-10;
-    auto factor = cholesky(std::move(gaussian.covariance));
-    if (!factor) return std::nullopt;
-    Matrix inverse = invert_lower(*factor);
-    return Reference{std::move(gaussian.mean), std::move(*factor), std::move(inverse)};
-  }
+  static std::optional<Reference> of(Gaussian gaussian);
 };
 
 /// Metropolis-Hastings sweeps over the particles, for prior * likelihood^temperature.
@@ -47,52 +37,14 @@ struct Reference {
 /// differences of particles, which follow ridges and cross between modes.
 class Mover {
  public:
-  Mover(const AnyPrior& prior, BatchLikelihood& likelihood, const Particles& from_prior, Rng& rng)
-      : prior_(prior), likelihood_(likelihood), rng_(rng), dimension_(prior.dimension) {
-    const Index half = (from_prior.points.cols() + 1) / 2;
-    proposals_.resize(dimension_, half);
-    for (Vector* values : {&log_prior_, &log_likelihood_, &hastings_}) values->resize(half);
-    owners_.resize(to_size(half));
-    // Too few particles to fit a covariance: pCN is then about the prior.
-    if (half < 3 * dimension_) {
-      Gaussian spread = column_moments(from_prior.points);
-      spread.covariance = Matrix(spread.covariance.diagonal().asDiagonal());
-      fixed_ = Reference::of(prior.gaussian.value_or(spread));
-    }
-    kinds_[differences].size = 1.7 / std::sqrt(static_cast<double>(dimension_));
-  }
+  Mover(const AnyPrior& prior, BatchLikelihood& likelihood, const Particles& from_prior, Rng& rng);
 
   Index invalid = 0;
   Index proposed = 0;
   Index accepted = 0;
 
   /// Sweeps until the particles have forgotten where they were, or `most` times.
-  void rejuvenate(Particles& particles, double temperature, Index most) {
-    const Matrix start = particles.points;
-    const Index count = start.cols();
-    for (Index sweep = 0; sweep < most; ++sweep) {
-      const bool pcn_is_better = kinds_[pcn].reach >= kinds_[differences].reach;
-      const std::size_t kind =
-          sweep % 4 == 0 || (sweep % 4 != 1 && pcn_is_better) ? pcn : differences;
-      const Vector mean = particles.points.rowwise().mean();
-      precision_ = ((particles.points.colwise() - mean).rowwise().squaredNorm().array() /
-                        static_cast<double>(count) +
-                    1e-300)
-                       .inverse();
-      tally_ = {};
-      move_half(particles, temperature, kind, {0, count / 2}, {count / 2, count - count / 2});
-      move_half(particles, temperature, kind, {count / 2, count - count / 2}, {0, count / 2});
-      const double rate = tally_.moves / static_cast<double>(count);
-      kinds_[kind].size = std::clamp(kinds_[kind].size * std::exp(2 * (rate - 0.25)), 1e-8, 1.0);
-      kinds_[kind].reach = tally_.distance;
-      // One minus the correlation with the start, averaged over the inputs.
-      const double forgotten = 0.5 *
-                               precision_.dot((particles.points - start).rowwise().squaredNorm()) /
-                               static_cast<double>(start.size());
-      const Index unmoved = (particles.points.row(0).array() == start.row(0).array()).count();
-      if (sweep >= 1 && forgotten > 0.7 && 8 * unmoved <= count) break;
-    }
-  }
+  void rejuvenate(Particles& particles, double temperature, Index most);
 
  private:
   static constexpr std::size_t pcn = 0;
@@ -109,72 +61,11 @@ class Mover {
   };
 
   void move_half(Particles& particles, double temperature, std::size_t kind, Share own,
-                 Share other) {
-    const MatrixView mine = particles.points.middleCols(own.first, own.count);
-    const MatrixView others = particles.points.middleCols(other.first, other.count);
-    std::optional<Reference> fitted;
-    if (kind == pcn && !fixed_) fitted = Reference::of(column_moments(others));
-    if (kind == pcn && (fixed_ || fitted)) {
-      propose_pcn(mine, fixed_ ? *fixed_ : *fitted, kinds_[pcn].size);
-    } else {
-      propose_differences(mine, others, kinds_[differences].size);
-    }
+                 Share other);
 
-    Index inside = 0;
-    for (Index i = 0; i < own.count; ++i) {
-      point_ = proposals_.col(i);
-      log_prior_[inside] = valid_or_rejected(prior_.log_density(point_), invalid);
-      if (log_prior_[inside] == -infinity) continue;
-      proposals_.col(inside) = point_;
-      hastings_[inside] = hastings_[i];
-      owners_[to_size(inside++)] = own.first + i;
-    }
-    likelihood_(proposals_.leftCols(inside), log_likelihood_);
-    proposed += own.count;
+  void propose_pcn(const MatrixView& from, const Reference& reference, double size);
 
-    for (Index k = 0; k < inside; ++k) {
-      const Index i = owners_[to_size(k)];
-      const double log_likelihood = valid_or_rejected(log_likelihood_[k], invalid);
-      const double log_ratio = temperature * (log_likelihood - particles.log_likelihood[i]) +
-                               log_prior_[k] - particles.log_prior[i] + hastings_[k];
-      if (!(log_ratio > -rng_.exponential())) continue;
-      tally_.distance += precision_.dot((proposals_.col(k) - particles.points.col(i)).cwiseAbs2());
-      ++tally_.moves;
-      ++accepted;
-      particles.points.col(i) = proposals_.col(k);
-      particles.log_prior[i] = log_prior_[k];
-      particles.log_likelihood[i] = log_likelihood;
-    }
-  }
-
-  void propose_pcn(const MatrixView& from, const Reference& reference, double size) {
-    Matrix whitened = product(reference.inverse, Matrix(from.colwise() - reference.mean));
-    for (Index i = 0; i < from.cols(); ++i) {
-      const double step = std::min(1.0, size * (0.4 + 1.6 * rng_.uniform()));
-      const double keep = std::sqrt(1 - step * step);
-      hastings_[i] = 0;
-      for (double& w : whitened.col(i)) {
-        hastings_[i] -= 0.5 * w * w;
-        w = keep * w + step * rng_.normal();
-        hastings_[i] += 0.5 * w * w;
-      }
-    }
-    proposals_.leftCols(from.cols()) =
-        product(reference.factor, whitened).colwise() + reference.mean;
-  }
-
-  void propose_differences(const MatrixView& from, const MatrixView& others, double size) {
-    for (Index i = 0; i < from.cols(); ++i) {
-      const Index a = rng_.below(others.cols());
-      Index b = rng_.below(others.cols() - 1);
-      if (b >= a) ++b;
-      // A whole difference, one time in ten, maps one mode onto another.
-      const double choice = rng_.uniform();
-      const double reach = choice > 0.9 ? 1 : size * (0.05 + 2.5 * choice * choice);
-      proposals_.col(i) = from.col(i) + reach * (others.col(a) - others.col(b));
-      hastings_[i] = 0;
-    }
-  }
+  void propose_differences(const MatrixView& from, const MatrixView& others, double size);
 
   const AnyPrior& prior_;
   BatchLikelihood& likelihood_;
@@ -189,3 +80,7 @@ class Mover {
 };
 
 }  // namespace emubayes::detail
+
+#ifndef EMUBAYES_SEPARATE_COMPILATION
+#include "emubayes/sampler/detail/smc_moves.ipp"
+#endif

@@ -1,17 +1,19 @@
 #pragma once
 
-#include <algorithm>
 #include <cmath>
 #include <functional>
-#include <optional>
 #include <utility>
 
-#include "emubayes/core/detail/batch.hpp"
 #include "emubayes/core/concepts.hpp"
-#include "emubayes/core/problem.hpp"
+#include "emubayes/core/detail/batch.hpp"
+#include "emubayes/core/detail/field.hpp"
+#include "emubayes/core/detail/latent.hpp"
 #include "emubayes/core/detail/sites.hpp"
-#include "emubayes/detail/numerics/special.hpp"
+#include "emubayes/core/detail/streams.hpp"
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
+#include "emubayes/detail/numerics/special.hpp"
+#include "emubayes/detail/require.hpp"
 
 // The log-likelihoods that the posteriors differ by.
 namespace emubayes::detail {
@@ -27,8 +29,8 @@ BatchLikelihood trajectory_likelihood(const M& model, T trajectory) {
     if (outputs.cols() < points.cols()) outputs.resize(outputs.rows(), points.cols());
     evaluate_columns(f, points, outputs);
     for (Index i = 0; i < points.cols(); ++i) {
-      u = points.col(i);
-      value = outputs.col(i);
+      copy_column(points, i, u);
+      copy_column(outputs, i, value);
       values[i] = model.likelihood.log_likelihood(u, value);
     }
   };
@@ -51,7 +53,7 @@ BatchLikelihood ensemble_likelihood(const M& model, double (*pool)(const Vector&
   return [model, pool](const MatrixView& points, Vector& values) {
     Vector members(static_cast<Index>(model.emulator->member_count()));
     for (Index i = 0; i < points.cols(); ++i) {
-      const Vector u = points.col(i);
+      const Vector u = column(points, i);
       for (Index k = 0; k < members.size(); ++k) {
         const Vector f = model.emulator->member(k)(u);
         require_size("a member's output", f.size(), model.outputs());
@@ -72,7 +74,7 @@ BatchLikelihood plug_in_likelihood(const M& model) {
   } else if constexpr (EnsembleEmulator<typename M::EmulatorType> &&
                        PlugInLikelihood<typename M::LikelihoodType>) {
     // E min(f, bound), for a likelihood that clips.
-    return ensemble_likelihood(model, [](const Vector& members) { return members.mean(); });
+    return ensemble_likelihood(model, [](const Vector& members) { return mean_of(members); });
   } else {
     return trajectory_likelihood(model, mean_trajectory(*model.emulator));
   }
@@ -87,7 +89,7 @@ BatchLikelihood expected_likelihood(const M& model) {
   } else if constexpr (EnsembleEmulator<E>) {
     return ensemble_likelihood(model, log_mean_exp);
   } else if constexpr (GaussianEmulator<E> && ExpectedLikelihood<typename M::LikelihoodType>) {
-    if constexpr (requires { model.likelihood.keeps_independence(); }) {
+    if constexpr (MayLoseIndependence<typename M::LikelihoodType>) {
       if (!model.likelihood.keeps_independence()) return {};
     }
     return moments_likelihood(model, [](const auto& likelihood, const Site& site) {
@@ -103,43 +105,13 @@ template <class M>
 BatchLikelihood joint_likelihood(const M& model) {
   return [model, stream = SiteStream(make_field(*model.emulator)), f = Vector()](
              const MatrixView& points, Vector& values) mutable {
-    stream(points.topRows(model.dimension()), [&](Index i, const Site& site) {
-      f = site.mean + site.variance.cwiseSqrt().cwiseProduct(points.col(i).tail(model.outputs()));
+    stream(rows(points, 0, model.dimension()), [&](Index i, const Site& site) {
+      f = site.mean;
+      for (Index j = 0; j < f.size(); ++j)
+        f[j] += std::sqrt(site.variance[j]) * points(model.dimension() + j, i);
       values[i] = model.likelihood.log_likelihood(site.point, f);
     });
   };
-}
-
-/// A prior with its type erased, so that SMC is compiled once.
-struct AnyPrior {
-  Index dimension = 0;
-  std::function<Vector(Rng&)> draw;
-  std::function<double(const Vector&)> log_density;
-  std::optional<Gaussian> gaussian;  ///< Its mean and covariance, if it knows them.
-};
-
-/// The prior of (u, z) for `extra` standard normal z. It must not outlive `prior`.
-template <Prior P>
-AnyPrior any_prior(const P& prior, Index extra = 0) {
-  const auto inputs = static_cast<Index>(prior.dimension());
-  AnyPrior result{inputs + extra, {}, {}, {}};
-  result.draw = [&prior, inputs, extra](Rng& rng) {
-    Vector point = prior.draw(rng);
-    require_size("a draw from the prior", point.size(), inputs);
-    require_finite("a draw from the prior", point);
-    if (extra == 0) return point;
-    point.conservativeResize(inputs + extra);
-    point.tail(extra) = rng.normals(extra);
-    return point;
-  };
-  result.log_density = [&prior, inputs, extra](const Vector& point) -> double {
-    if (extra == 0) return prior.log_density(point);
-    return prior.log_density(Vector(point.head(inputs))) - 0.5 * point.tail(extra).squaredNorm();
-  };
-  if constexpr (requires { Gaussian{prior.mean(), prior.covariance()}; }) {
-    if (extra == 0) result.gaussian = Gaussian{prior.mean(), prior.covariance()};
-  }
-  return result;
 }
 
 }  // namespace emubayes::detail

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <memory>
+
+#include "emubayes/core/concepts.hpp"
+#include "emubayes/core/types.hpp"
+
+namespace emubayes::detail {
+
+/// A problem as samplers see it: on the latent functions. A copy has scratch space of its own.
+template <Prior P, Emulator E, Likelihood L>
+struct Model {
+  using EmulatorType = E;
+  using LikelihoodType = L;
+
+  std::shared_ptr<const P> prior;
+  std::shared_ptr<const E> emulator;
+  L likelihood;
+
+  [[nodiscard]] Index dimension() const { return static_cast<Index>(prior->dimension()); }
+  [[nodiscard]] Index outputs() const { return static_cast<Index>(emulator->output_dimension()); }
+};
+
+}  // namespace emubayes::detail

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <algorithm>
+#include <utility>
+
+#include "emubayes/core/random.hpp"
+#include "emubayes/core/types.hpp"
+#include "emubayes/design/latin_hypercube.hpp"
+
+namespace emubayes::detail {
+
+/// The sum of distance^-16 from point i to the others, which the nearest dominate.
+inline double crowding(const Matrix& cube, Index i) {
+  double sum = 0;
+  for (Index other = 0; other < cube.cols(); ++other) {
+    if (other == i) continue;
+    double term = 1 / (cube.col(other) - cube.col(i)).squaredNorm();
+    for (int squaring = 0; squaring < 3; ++squaring) term *= term;
+    sum += term;
+  }
+  return sum;
+}
+
+EMUBAYES_INLINE void spread_out(Matrix& cube, Rng& rng) {
+  const Index runs = cube.cols();
+  if (runs < 3 || cube.rows() < 2) return;
+  for (Index tries = std::min(50 * cube.size(), 200'000'000 / cube.size()); tries > 0; --tries) {
+    const Index a = rng.below(runs);
+    const Index b = (a + 1 + rng.below(runs - 1)) % runs;
+    const Index k = rng.below(cube.rows());
+    const double before = crowding(cube, a) + crowding(cube, b);
+    std::swap(cube(k, a), cube(k, b));
+    if (crowding(cube, a) + crowding(cube, b) >= before) std::swap(cube(k, a), cube(k, b));
+  }
+}
+
+}  // namespace emubayes::detail

@@ -1,0 +1,134 @@
+#pragma once
+
+#include <Eigen/Cholesky>
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <string_view>
+#include <utility>
+
+#include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
+#include "emubayes/detail/numerics/linear_algebra.hpp"
+#include "emubayes/detail/require.hpp"
+
+namespace emubayes::detail {
+
+EMUBAYES_INLINE Matrix product(const MatrixView& a, const MatrixView& b) {
+  Matrix result(a.rows(), b.cols());
+  result.noalias() = a * b;
+  return result;
+}
+
+EMUBAYES_INLINE Vector times(const MatrixView& a, const Vector& x) {
+  Vector result = filled(a.rows(), 0);
+  for (Index j = 0; j < a.cols(); ++j)
+    add_scaled(result.data(), x[j], a.data() + j * a.outerStride(), a.rows());
+  return result;
+}
+
+EMUBAYES_INLINE Vector transposed_times(const MatrixView& a, const Vector& x) {
+  return tabulate(a.cols(), [&](Index j) {
+    return dot_product(a.data() + j * a.outerStride(), x.data(), a.rows());
+  });
+}
+
+EMUBAYES_INLINE Matrix cross_product(const MatrixView& a, const MatrixView& b) {
+  return product(transposed(a), b);
+}
+
+EMUBAYES_INLINE bool cholesky_in_place(Matrix& a) {
+  const Eigen::LLT<Eigen::Ref<Matrix>> factor(a);
+  return factor.info() == Eigen::Success && std::isfinite(sum_of(diagonal_of(a)));
+}
+
+EMUBAYES_INLINE std::optional<Matrix> cholesky(Matrix a) {
+  if (!cholesky_in_place(a)) return std::nullopt;
+  for (Index j = 1; j < a.cols(); ++j) std::fill_n(column_data(a, j), j, 0.0);
+  return a;
+}
+
+/// Overwrites the numbers at b with L^-1 b, reading only the lower triangle.
+inline void solve_lower_in_place(const MatrixView& lower, double* b) {
+  const Index size = lower.rows();
+  for (Index j = 0; j < size; ++j) {
+    const double* entries = lower.data() + j * lower.outerStride();
+    b[j] /= entries[j];
+    add_scaled(b + j + 1, -b[j], entries + j + 1, size - j - 1);
+  }
+}
+
+EMUBAYES_INLINE Matrix solve_lower(const MatrixView& lower, Matrix b) {
+  constexpr Index fewest_columns_for_blocks = 4;
+  if (b.cols() >= fewest_columns_for_blocks) {
+    lower.triangularView<Eigen::Lower>().solveInPlace(b);
+  } else {
+    for (Index j = 0; j < b.cols(); ++j) solve_lower_in_place(lower, column_data(b, j));
+  }
+  return b;
+}
+
+EMUBAYES_INLINE Vector solve_lower_vector(const MatrixView& lower, Vector b) {
+  solve_lower_in_place(lower, b.data());
+  return b;
+}
+
+EMUBAYES_INLINE Vector solve_lower_transposed(const Matrix& lower, Vector b) {
+  for (Index i = b.size() - 1; i >= 0; --i) {
+    const Index below = b.size() - 1 - i;
+    b[i] =
+        (b[i] - dot_product(column_data(lower, i) + i + 1, b.data() + i + 1, below)) / lower(i, i);
+  }
+  return b;
+}
+
+EMUBAYES_INLINE Matrix invert_lower(const Matrix& lower) {
+  const Index size = lower.rows();
+  const Index width = size > 400 ? 96 : 48;
+  Matrix inverse = zeros(size, size);
+  for (Index j = 0; j < size; j += width) {
+    const Index rest = size - j;
+    Matrix identity = zeros(rest, std::min(width, rest));
+    for (Index k = 0; k < identity.cols(); ++k) identity(k, k) = 1;
+    set_block(inverse, j, j, solve_lower(block(lower, j, j, rest, rest), std::move(identity)));
+  }
+  return inverse;
+}
+
+EMUBAYES_INLINE double log_determinant(const Matrix& lower) {
+  return 2 * sum_over(lower.rows(), [&](Index i) { return std::log(lower(i, i)); });
+}
+
+EMUBAYES_INLINE Gaussian column_moments(const MatrixView& points) {
+  const Vector mean = times(points, filled(points.cols(), 1 / static_cast<double>(points.cols())));
+  const double scale = 1 / std::sqrt(static_cast<double>(std::max<Index>(points.cols() - 1, 1)));
+  return {mean, outer_square(tabulate(points.rows(), points.cols(), [&](Index k, Index i) {
+            return scale * (points(k, i) - mean[k]);
+          }))};
+}
+
+EMUBAYES_INLINE void require_symmetric(std::string_view name, const Matrix& a, Index size) {
+  require(a.rows() == size && a.cols() == size, name, " is ", a.rows(), " by ", a.cols(),
+          "; its size must be ", size, " by ", size);
+  require_finite(name, a);
+  for (Index j = 0; j < size; ++j) {
+    for (Index i = j + 1; i < size; ++i) {
+      require(std::abs(a(i, j) - a(j, i)) <= 1e-8 * std::sqrt(std::abs(a(i, i) * a(j, j))), name,
+              " is not symmetric: row ", i + 1, ", column ", j + 1, " holds ", a(i, j), " but row ",
+              j + 1, ", column ", i + 1, " holds ", a(j, i));
+    }
+  }
+}
+
+EMUBAYES_INLINE Matrix checked_cholesky(std::string_view name, const Matrix& a, Index size) {
+  require_symmetric(name, a, size);
+  auto factor = cholesky(a);
+  // Rounding can leave a singular matrix a tiny positive pivot.
+  bool definite = factor.has_value();
+  for (Index i = 0; i < size && definite; ++i)
+    definite = (*factor)(i, i) > 1e-7 * std::sqrt(a(i, i));
+  require(definite, name, " is not positive definite: it is indefinite or singular");
+  return *factor;
+}
+
+}  // namespace emubayes::detail

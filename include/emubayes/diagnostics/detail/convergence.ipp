@@ -1,0 +1,109 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/special.hpp"
+#include "emubayes/diagnostics/detail/autocovariance.hpp"
+#include "emubayes/diagnostics/detail/convergence.hpp"
+
+namespace emubayes::detail {
+
+EMUBAYES_INLINE Matrix split_chains(const Matrix& chains) {
+  const Index half = chains.rows() / 2;
+  Matrix halves(half, 2 * chains.cols());
+  halves.leftCols(chains.cols()) = chains.topRows(half);
+  halves.rightCols(chains.cols()) = chains.bottomRows(half);
+  return halves;
+}
+
+EMUBAYES_INLINE bool has_stuck_chain(const Matrix& chains) {
+  for (Index j = 0; j < chains.cols(); ++j) {
+    if (chains.col(j).minCoeff() == chains.col(j).maxCoeff()) return true;
+  }
+  return false;
+}
+
+EMUBAYES_INLINE Ranking::Ranking(const Matrix& chains)
+    : rows_(chains.rows()), columns_(chains.cols()) {
+  sorted_.reserve(to_size(chains.size()));
+  for (Index i = 0; i < chains.size(); ++i) sorted_.push_back({chains(i), i});
+  std::sort(sorted_.begin(), sorted_.end());
+}
+
+EMUBAYES_INLINE void Ranking::fold(double centre) {
+  const auto middle = std::lower_bound(sorted_.begin(), sorted_.end(), Entry{centre, 0});
+  for (Entry& entry : sorted_) entry.value = std::abs(entry.value - centre);
+  std::reverse(sorted_.begin(), middle);
+  std::vector<Entry> merged(sorted_.size());
+  std::merge(sorted_.begin(), middle, middle, sorted_.end(), merged.begin());
+  sorted_.swap(merged);
+}
+
+EMUBAYES_INLINE Matrix Ranking::normal_scores() const {
+  Matrix scores(rows_, columns_);
+  const Index count = scores.size();
+  for (Index first = 0; first < count;) {
+    Index end = first + 1;
+    while (end < count && sorted_[to_size(end)].value == sorted_[to_size(first)].value) ++end;
+    const double rank = 0.5 * static_cast<double>(first + 1 + end);
+    const double score = normal_quantile((rank - 0.375) / (static_cast<double>(count) + 0.25));
+    for (; first < end; ++first) scores(sorted_[to_size(first)].place) = score;
+  }
+  return scores;
+}
+
+struct ChainVariances {
+  double within;  ///< W, the mean of the chains' variances.
+  double total;   ///< (n - 1) / n W plus the variance of the chains' means.
+};
+
+inline ChainVariances chain_variances(const Matrix& chains) {
+  Vector means(chains.cols());
+  double squares = 0;
+  for (Index j = 0; j < chains.cols(); ++j) {
+    means[j] = chains.col(j).mean();
+    squares += (chains.col(j).array() - means[j]).square().sum();
+  }
+  return {squares / static_cast<double>(chains.size() - chains.cols()),
+          squares / static_cast<double>(chains.size()) + sample_variance(means)};
+}
+
+EMUBAYES_INLINE double scale_reduction(const Matrix& chains) {
+  if (chains.rows() < 2 || chains.minCoeff() == chains.maxCoeff()) return not_a_number;
+  const auto [within, total] = chain_variances(chains);
+  return std::sqrt(total / within);
+}
+
+EMUBAYES_INLINE double effective_size(const Matrix& chains) {
+  if (chains.rows() < 6 || chains.minCoeff() == chains.maxCoeff()) return not_a_number;
+  const ChainVariances variances = chain_variances(chains);
+  Autocovariance autocovariance(chains);
+  const auto correlation = [&](Index lag) {
+    return 1 - (variances.within - autocovariance(lag)) / variances.total;
+  };
+
+  // Geyer's initial monotone sequence: add pairs of lags while positive, none above the last.
+  double even = 1;
+  double pair = even + correlation(1);
+  double least = pair;
+  double time = -1;
+  for (Index lag = 2; lag + 3 < chains.rows() && pair > 0; lag += 2) {
+    least = std::min(least, pair);
+    time += 2 * least;
+    even = correlation(lag);
+    pair = even + correlation(lag + 1);
+  }
+  // The next even lag steadies the estimate for antithetic chains, and so does the cap.
+  if (even > 0 || pair >= 0) time += even;
+  const auto count = static_cast<double>(chains.size());
+  return count / std::max(time, 1 / std::log10(count));
+}
+
+EMUBAYES_INLINE double effective_size_below(const Matrix& chains, double value) {
+  return effective_size((chains.array() <= value).cast<double>());
+}
+
+}  // namespace emubayes::detail

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <optional>
+
+#include "emubayes/core/types.hpp"
+#include "emubayes/diagnostics/gap.hpp"
+
+namespace emubayes::detail {
+
+struct Estimate {
+  double value = 0;
+  double error = 0;
+};
+
+/// `log_mean` is log E Z from the closed-form EUP, if there is one. A sample mean of a heavy-tailed
+/// Z falls short exactly when the gap is large. `noise` is the sd of an estimate of log Z(f).
+GapReport gap_report(const Vector& log_evidences, std::optional<Estimate> log_mean, Estimate noise);
+
+}  // namespace emubayes::detail
+
+#ifndef EMUBAYES_SEPARATE_COMPILATION
+#include "emubayes/diagnostics/detail/gap_estimate.ipp"
+#endif

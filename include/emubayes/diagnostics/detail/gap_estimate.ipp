@@ -1,0 +1,80 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <string>
+
+#include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/special.hpp"
+#include "emubayes/detail/text.hpp"
+#include "emubayes/diagnostics/detail/gap_estimate.hpp"
+#include "emubayes/diagnostics/gap.hpp"
+
+namespace emubayes::detail {
+
+/// An L1 distance of 0.2 moves no probability by more than 0.1.
+inline constexpr double tolerable_gap = 0.2;
+
+/// The L1 bound for a lognormal Z, and its inverse.
+inline double lognormal_bound(double sd) { return 4 * normal_cdf(0.5 * sd) - 2; }
+inline double lognormal_sd(double bound) { return 2 * normal_quantile(0.25 * bound + 0.5); }
+
+inline std::string gap_sentence(const GapReport& gap) {
+  if (gap.verdict == GapVerdict::no_gap) {
+    return text(
+        "The EUP would have served: no probability differs from the EP's by more than about ",
+        rounded(std::max(0.001, gap.l1_bound / 2 + gap.l1_bound_error)), ".",
+        gap.closed_form ? ""
+                        : " That holds unless trajectories too rare to have been drawn dominate "
+                          "the EUP, which has no closed form here to check against.");
+  }
+  if (gap.verdict == GapVerdict::possible_gap) {
+    return text(
+        "The EUP is not safe here: it favours some of the emulator's trajectories over others, "
+        "which may "
+        "move a probability by as much as ",
+        rounded(gap.l1_bound / 2), ". Use the EP.");
+  }
+  return "This run cannot tell whether the EUP would have served: Monte Carlo error could explain "
+         "what it saw. Use the EP, or more trajectories and particles.";
+}
+
+EMUBAYES_INLINE GapReport gap_report(const Vector& log_evidences, std::optional<Estimate> log_mean,
+                                     Estimate noise) {
+  const Index count = log_evidences.size();
+  GapReport gap{.trajectories = count,
+                .log_evidence_sd = std::sqrt(sample_variance(log_evidences)),
+                .log_mean_evidence = log_mean ? log_mean->value : log_mean_exp(log_evidences),
+                .closed_form = log_mean.has_value(),
+                .log_evidence_noise = noise.value,
+                .noise_floor = lognormal_bound(noise.value)};
+  gap.log_jensen_ratio = std::max(0.0, gap.log_mean_evidence + log_mean_exp(-log_evidences));
+  gap.jensen_gap = std::expm1(gap.log_jensen_ratio);
+  const Vector weights = (log_evidences.array() - gap.log_mean_evidence).min(50.0).exp();
+  const Vector shortfalls = 2 * (1 - weights.array()).max(0.0);
+  gap.l1_bound = shortfalls.mean();
+  const double slope = 2 * (weights.array() < 1).select(weights.array(), 0.0).mean();
+  const double mean_variance =
+      log_mean ? square(log_mean->error) : sample_variance(weights) / static_cast<double>(count);
+  gap.l1_bound_error = std::sqrt(sample_variance(shortfalls) / static_cast<double>(count) +
+                                 slope * slope * mean_variance);
+
+  // Noise only raises the bound, so a small one needs no correction. A large one counts only if it
+  // is still large once a generous share of noise is taken out. By symmetry, E |Z / E Z - 1| is the
+  // same bound, which catches an estimate of E Z that is too low.
+  const double highest =
+      std::max(gap.l1_bound + 2 * gap.l1_bound_error, (weights.array() - 1).abs().mean());
+  const double lowest = std::max(0.0, gap.l1_bound - 2 * gap.l1_bound_error);
+  const double signal =
+      square(lognormal_sd(std::min(lowest, 2 - 1e-12))) - square(noise.value + 3 * noise.error);
+  const bool spread_shows =
+      square(gap.log_evidence_sd) > 4 * square(noise.value + 3 * noise.error) + 25;
+  if (count >= 16 && highest < tolerable_gap) gap.verdict = GapVerdict::no_gap;
+  if (count >= 16 && (signal > square(lognormal_sd(tolerable_gap)) || spread_shows))
+    gap.verdict = GapVerdict::possible_gap;
+  gap.sentence = gap_sentence(gap);
+  return gap;
+}
+
+}  // namespace emubayes::detail

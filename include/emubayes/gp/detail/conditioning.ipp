@@ -1,0 +1,87 @@
+#pragma once
+
+#include <algorithm>
+#include <memory>
+#include <utility>
+
+#include "emubayes/core/detail/field.hpp"
+#include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/simd.hpp"
+#include "emubayes/gp/detail/conditioning.hpp"
+#include "emubayes/gp/detail/kernel_rows.hpp"
+#include "emubayes/gp/detail/latent_gp.hpp"
+
+namespace emubayes::detail {
+
+EMUBAYES_INLINE GpField::GpField(LatentList latents, const Anchors& anchors)
+    : latents_(std::move(latents)) {
+  for (Index j = 0; j < std::ssize(*latents_); ++j) {
+    const Index count = anchors.empty() ? 0 : anchors[to_size(j)].cols();
+    anchor_counts_.push_back(count);
+    supports_.push_back(
+        count == 0 ? std::shared_ptr<const Support>(latents_, &gp(j).support())
+                   : std::make_shared<const Support>(gp(j).with_anchors(anchors[to_size(j)])));
+    rows_ = std::max(rows_, supports_.back()->inverse_factor.rows());
+  }
+}
+
+EMUBAYES_INLINE void GpField::evaluate(Locations locations, Locations partners, BlockLaw& law) {
+  const Index count = std::ssize(locations);
+  if (std::min(count, block) > kernel_rows_.cols()) {
+    kernel_rows_.resize(rows_, std::min(count, block));
+    points_ = steps_ = scaled_ = simd::lanes(kernel_rows_.cols(), gp(0).dimension());
+  }
+  for (Index first = 0; first < count; first += block) {
+    const Locations some =
+        locations.subspan(to_size(first), to_size(std::min(block, count - first)));
+    for (Index i = 0; i < std::ssize(some); ++i) {
+      enter(i, *some[to_size(i)], partners.empty() ? nullptr : partners[to_size(first + i)]);
+    }
+    for (Index j = 0; j < outputs(); ++j) {
+      evaluate_output(std::ssize(some), j, &law.mean(first, j), &law.variance(first, j),
+                      partners.empty() ? nullptr : &law.covariance(first, j));
+    }
+  }
+}
+
+EMUBAYES_INLINE double GpField::covariance(const Location& a, const Location& b, Index j) const {
+  const simd::Pack prior =
+      gp(j).prior_correlation([&](Index k) { return simd::splat(a.point[k] - b.point[k]); });
+  return gp(j).hyperparameters().variance * (prior[0] - dot(basis(a, j), basis(b, j), rows_));
+}
+
+EMUBAYES_INLINE const double* GpField::basis(const Location& at, Index j) const {
+  return at.basis.data() + j * rows_;
+}
+
+EMUBAYES_INLINE void GpField::evaluate_output(Index count, Index j, double* means,
+                                              double* variances, double* covariances) {
+  const LatentGp& latent = gp(j);
+  const Support& support = *supports_[to_size(j)];
+  latent.prepare(points_, count, scaled_, means);
+  for (Index i = 0; i < count; i += simd::width) {
+    simd::store(variances + i, simd::splat(1));
+    if (covariances == nullptr) continue;
+    simd::store(covariances + i,
+                latent.prior_correlation([&](Index k) { return simd::load(&steps_(i, k)); }));
+  }
+  support.points.kernel_rows(latent.kind(), {scaled_.data(), scaled_.rows(), count},
+                             support.weights.data(), means, kernel_rows_.data(), rows_);
+  support.inverse_factor.multiply(kernel_rows_.data(), rows_, count, bases_.data(), j * rows_);
+  in_blocks<query_block>(count, [&](auto size, Index i) {
+    if (covariances != nullptr) {
+      subtract_explained<size(), true>(i, j, variances, covariances);
+    } else {
+      subtract_explained<size(), false>(i, j, variances, nullptr);
+    }
+  });
+  const double variance = latent.hyperparameters().variance;
+  for (Index i = 0; i < count; i += simd::width) {
+    const simd::Pack left = simd::load(variances + i);
+    simd::store(variances + i, left < 0 ? simd::Pack{} : variance * left);
+    if (covariances != nullptr)
+      simd::store(covariances + i, variance * simd::load(covariances + i));
+  }
+}
+
+}  // namespace emubayes::detail

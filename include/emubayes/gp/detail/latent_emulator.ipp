@@ -1,0 +1,73 @@
+#pragma once
+
+#include <array>
+#include <mutex>
+#include <utility>
+#include <vector>
+
+#include "emubayes/core/detail/field.hpp"
+#include "emubayes/core/random.hpp"
+#include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
+#include "emubayes/detail/require.hpp"
+#include "emubayes/gp/detail/conditioning.hpp"
+#include "emubayes/gp/detail/latent_emulator.hpp"
+#include "emubayes/gp/detail/latent_gp.hpp"
+#include "emubayes/gp/detail/spectrum.hpp"
+#include "emubayes/gp/detail/trajectory.hpp"
+
+namespace emubayes::detail {
+
+EMUBAYES_INLINE LatentGps::LatentGps(LatentList latents, Index features)
+    : latents_(std::move(latents)), features_(features) {
+  require(features >= 1 && features <= 1'000'000, "features is ", features,
+          "; it must be between 1 and 1000000");
+}
+
+EMUBAYES_INLINE double LatentGps::trajectory_cost() const {
+  return static_cast<double>((runs() + features_) * output_dimension() * (input_dimension() + 12));
+}
+
+EMUBAYES_INLINE double LatentGps::moments_cost() const {
+  return static_cast<double>(runs() * runs() * output_dimension()) / 2;
+}
+
+EMUBAYES_INLINE double LatentGps::run_noise(Index j) const {
+  const LatentGp& gp = (*latents_)[to_size(j)];
+  return gp.noise_ratio() * gp.hyperparameters().variance;
+}
+
+EMUBAYES_INLINE Moments LatentGps::moments(const Vector& u) const {
+  require_point(u, input_dimension());
+  Location at{u};
+  BlockLaw law(1, output_dimension());
+  field({}).evaluate(std::array{&at}, {}, law);
+  return {row(law.mean, 0), row(law.variance, 0)};
+}
+
+EMUBAYES_INLINE Vector LatentGps::covariance(const Vector& u, const Vector& v) const {
+  require_point(u, input_dimension());
+  require_point(v, input_dimension());
+  Location a{u};
+  Location b{v};
+  BlockLaw law(1, output_dimension());
+  GpField both = field({});
+  both.evaluate(std::array{&a}, {}, law);
+  both.evaluate(std::array{&b}, std::array{&a}, law);
+  return row(law.covariance, 0);
+}
+
+EMUBAYES_INLINE LatentTrajectory LatentGps::draw_trajectory(Rng& rng) const {
+  std::vector<Path> paths;
+  paths.reserve(latents_->size());
+  for (const LatentGp& gp : *latents_) paths.push_back(draw_path(gp, spectrum(), features_, rng));
+  return LatentTrajectory(latents_, std::move(paths));
+}
+
+EMUBAYES_INLINE const Spectrum& LatentGps::spectrum() const {
+  const std::scoped_lock lock(spectrum_->mutex);
+  if (!spectrum_->value) spectrum_->value.emplace(latents_->front().kind(), input_dimension());
+  return *spectrum_->value;
+}
+
+}  // namespace emubayes::detail

@@ -1,0 +1,117 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
+#include "emubayes/detail/numerics/linear_algebra.hpp"
+#include "emubayes/detail/numerics/simd.hpp"
+#include "emubayes/detail/numerics/special.hpp"
+#include "emubayes/detail/require.hpp"
+#include "emubayes/gp/detail/kernel_kinds.hpp"
+#include "emubayes/gp/detail/kernel_rows.hpp"
+#include "emubayes/gp/detail/latent_gp.hpp"
+#include "emubayes/gp/detail/packed_triangle.hpp"
+#include "emubayes/gp/hyperparameters.hpp"
+#include "emubayes/gp/kernel.hpp"
+
+namespace emubayes::detail {
+
+/// The factored correlation matrix of a set of points, plus noise on its diagonal.
+struct Factorisation {
+  Matrix factor;      ///< L, in the lower triangle.
+  Matrix inverse;     ///< L^-1.
+  Vector precisions;  ///< The diagonal of the matrix's inverse.
+  double jitter = 0;
+};
+
+/// Adds jitter until each point keeps, given the others, a variance that rounding cannot swamp.
+inline Factorisation factorise(KernelKind kind, const Matrix& points, const Vector& noise,
+                               double jitter) {
+  const Index count = points.cols();
+  const PackedPoints packed(points);
+  Vector column(padded(count));
+  Vector decays(padded(count));
+  Factorisation result{zeros(count, count), Matrix(), Vector(), jitter};
+  for (; result.jitter < 2 * most_jitter;
+       result.jitter = std::max(least_jitter, 10 * result.jitter)) {
+    for (Index j = 0; j < count; ++j) {
+      packed.column(kind, column_data(points, j), j, column.data(), decays.data());
+      std::copy_n(column.data() + j, count - j, &result.factor(j, j));
+      result.factor(j, j) = 1 + noise[j] + result.jitter;
+    }
+    if (!cholesky_in_place(result.factor)) continue;
+    result.inverse = invert_lower(result.factor);
+    result.precisions = tabulate(count, [&](Index j) {
+      const double* entries = &result.inverse(j, j);
+      return dot_product(entries, entries, count - j);
+    });
+    if (greatest(result.precisions) < 10 / least_jitter) return result;
+  }
+  refuse("the kernel matrix cannot be factored, even with a jitter of ", most_jitter,
+         " times the variance; use a larger nugget or shorter length scales");
+}
+
+EMUBAYES_INLINE LatentGp::LatentGp(KernelKind kind, const Matrix& inputs, Vector outputs,
+                                   Hyperparameters given, double jitter)
+    : kind_(kind), given_(std::move(given)), outputs_(std::move(outputs)) {
+  require_hyperparameters(given_, inputs.cols());
+  const Index count = inputs.rows();
+  centre_ = tabulate(inputs.cols(), [&](Index k) {
+    return 0.5 * (least(column(inputs, k)) + greatest(column(inputs, k)));
+  });
+  scales_ = each(given_.length_scales, [&](double length) { return kernel_scale(kind) / length; });
+  level_ = given_.mean + (given_.slopes.size() > 0 ? dot_product(given_.slopes, centre_) : 0);
+  sd_ = std::sqrt(given_.variance);
+  Vector prior_means;
+  scaled_runs_ = stored_rows(inputs, prior_means);
+  const Vector residual = tabulate(count, [&](Index i) { return outputs_[i] - prior_means[i]; });
+  require_finite("the inputs divided by length_scales", scaled_runs_);
+  const Matrix points = transposed(scaled_runs_);
+
+  // Without variance the runs say nothing: the limit of a huge noise ratio.
+  const double ratio = sd_ > 0 ? std::min(given_.nugget / given_.variance, 1e100) : 1e100;
+  const auto parts = factorise(kind, points, filled(count, ratio), jitter);
+  jitter_ = parts.jitter;
+  noise_ratio_ = ratio + jitter_;
+  support_ = {PackedPoints(points), PackedTriangle(parts.inverse), filled(padded(count), 0)};
+  if (sd_ == 0) {
+    held_out_ = {prior_means, filled(count, given_.nugget)};
+    return;
+  }
+  const Vector whitened = solve_lower_vector(parts.factor, residual);
+  support_.weights = resized(solve_lower_transposed(parts.factor, whitened), padded(count));
+  // Rasmussen and Williams (2006), equation 5.12.
+  held_out_ = {
+      tabulate(count,
+               [&](Index i) { return outputs_[i] - support_.weights[i] / parts.precisions[i]; }),
+      each(parts.precisions, [&](double precision) { return given_.variance / precision; })};
+  log_evidence_ = -0.5 * (static_cast<double>(count) * (log_two_pi + 2 * std::log(sd_)) +
+                          log_determinant(parts.factor) +
+                          sum_over(count, [&](Index i) { return square(whitened[i] / sd_); }));
+}
+
+EMUBAYES_INLINE Support LatentGp::with_anchors(const Matrix& anchors) const {
+  const Index count = runs() + anchors.cols();
+  Matrix points(dimension(), count);
+  set_block(points, 0, 0, transposed(scaled_runs_));
+  Vector prior_means;
+  set_block(points, 0, runs(), transposed(stored_rows(transposed(anchors), prior_means)));
+  const Vector noise =
+      tabulate(count, [&](Index i) { return i < runs() ? noise_ratio_ : least_jitter; });
+  return {PackedPoints(points), PackedTriangle(factorise(kind_, points, noise, 0).inverse),
+          resized(support_.weights, padded(count))};
+}
+
+EMUBAYES_INLINE Matrix LatentGp::stored_rows(const Matrix& given, Vector& prior_means) const {
+  const Matrix points = simd::lanes(given);
+  Matrix scaled = points;
+  prior_means.resize(points.rows());
+  prepare(points, given.rows(), scaled, prior_means.data());
+  prior_means = resized(prior_means, given.rows());
+  return copy_of(block(scaled, 0, 0, given.rows(), centre_.size()));
+}
+
+}  // namespace emubayes::detail

@@ -1,0 +1,96 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numbers>
+#include <utility>
+#include <vector>
+
+#include "emubayes/core/detail/batch.hpp"
+#include "emubayes/core/random.hpp"
+#include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
+#include "emubayes/detail/numerics/simd.hpp"
+#include "emubayes/detail/require.hpp"
+#include "emubayes/gp/detail/conditioning.hpp"
+#include "emubayes/gp/detail/kernel_kinds.hpp"
+#include "emubayes/gp/detail/kernel_rows.hpp"
+#include "emubayes/gp/detail/latent_gp.hpp"
+#include "emubayes/gp/detail/packed_triangle.hpp"
+#include "emubayes/gp/detail/spectrum.hpp"
+#include "emubayes/gp/detail/trajectory.hpp"
+
+namespace emubayes::detail {
+
+EMUBAYES_INLINE Path draw_path(const LatentGp& gp, const Spectrum& spectrum, Index features,
+                               Rng& rng) {
+  Path path{{}, filled(padded(features), 0), filled(padded(features), 0), gp.support().weights};
+  if (gp.sd() == 0) return path;
+  Matrix frequencies(gp.dimension(), features);
+  const auto strata = static_cast<double>(features);
+  const double to_turns = 1 / (2 * std::numbers::pi * kernel_scale(gp.kind()));
+  for (Index i = 0; i < features; ++i) {
+    const auto radius = spectrum.at((static_cast<double>(i) + rng.uniform()) / strata);
+    double* frequency = column_data(frequencies, i);
+    rng.fill_normal({frequency, to_size(gp.dimension())});
+    const double scale =
+        radius.value * to_turns / std::sqrt(dot_product(frequency, frequency, gp.dimension()));
+    for (Index k = 0; k < gp.dimension(); ++k) frequency[k] *= scale;
+    // A Rayleigh amplitude and a uniform phase make each feature exactly Gaussian.
+    path.phases[i] = rng.uniform();
+    path.amplitudes[i] = gp.sd() * std::sqrt(2 * rng.exponential() * radius.weight / strata);
+  }
+  path.frequencies = PackedPoints(frequencies);
+
+  const PackedTriangle& inverse = gp.support().inverse_factor;
+  Vector at_runs = filled(inverse.rows() + simd::width, 0);
+  add_scaled(at_runs.data(), gp.sd() * std::sqrt(gp.noise_ratio()), rng.normals(gp.runs()).data(),
+             gp.runs());
+  path.frequencies.cosine_sums({gp.scaled_runs().data(), gp.runs(), gp.runs()}, path.phases.data(),
+                               path.amplitudes.data(), at_runs.data());
+  Vector whitened(inverse.rows());
+  double* const target = whitened.data();
+  inverse.multiply(at_runs.data(), 0, 1, &target);
+  add_scaled(path.weights.data(), -1, inverse.multiply_transposed(whitened).data(), gp.runs());
+  return path;
+}
+
+EMUBAYES_INLINE LatentTrajectory::LatentTrajectory(LatentList latents, std::vector<Path> paths)
+    : latents_(std::move(latents)), paths_(std::move(paths)) {}
+
+EMUBAYES_INLINE Vector LatentTrajectory::operator()(const Vector& u) const {
+  require_point(u, dimension());
+  Matrix values(outputs(), 1);
+  evaluate_columns(u, values);
+  return column(values, 0);
+}
+
+EMUBAYES_INLINE void LatentTrajectory::evaluate_columns(const MatrixView& points,
+                                                        Matrix& values) const {
+  // Nothing that runs below can come back here, so one set of buffers per thread is enough.
+  thread_local Matrix rows;
+  thread_local Matrix scaled;
+  if (rows.cols() != dimension()) rows = scaled = simd::lanes(block, dimension());
+  std::array<double, block + simd::width> sums{};
+  for (Index first = 0; first < points.cols(); first += block) {
+    const Queries queries{scaled.data(), block, std::min(block, points.cols() - first)};
+    for (Index i = 0; i < queries.count; ++i) {
+      for (Index k = 0; k < rows.cols(); ++k) rows(i, k) = points(k, first + i);
+    }
+    for (Index j = 0; j < outputs(); ++j) {
+      const LatentGp& gp = (*latents_)[to_size(j)];
+      const Path* path = paths_.empty() ? nullptr : &paths_[to_size(j)];
+      gp.prepare(rows, queries.count, scaled, sums.data());
+      const Vector& weights = path != nullptr ? path->weights : gp.support().weights;
+      gp.support().points.kernel_rows(gp.kind(), queries, weights.data(), sums.data());
+      if (path != nullptr) {
+        path->frequencies.cosine_sums(queries, path->phases.data(), path->amplitudes.data(),
+                                      sums.data());
+      }
+      for (Index i = 0; i < queries.count; ++i) values(j, first + i) = sums[to_size(i)];
+    }
+  }
+}
+
+}  // namespace emubayes::detail

@@ -1,0 +1,117 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+#include <utility>
+
+#include "emubayes/core/random.hpp"
+#include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/linear_algebra.hpp"
+#include "emubayes/detail/numerics/normal.hpp"
+#include "emubayes/detail/require.hpp"
+#include "emubayes/proposal/adaptive_metropolis.hpp"
+#include "emubayes/proposal/detail/mixture.hpp"
+
+namespace emubayes {
+
+EMUBAYES_INLINE void AdaptiveMetropolis::start(const Matrix& cloud, Index warmup) {
+  detail::require_at_least("the number of starting draws", cloud.rows(), 2);
+  detail::require_at_least("the dimension of the starting draws", cloud.cols(), 1);
+  detail::require_finite("the starting draws", cloud);
+  cloud_ = std::make_shared<const Matrix>(cloud.transpose());
+  const Index dimension = cloud.cols();
+  covariance_ = detail::column_moments(*cloud_).covariance;
+  for (Index i = 0; i < dimension; ++i) {
+    if (covariance_(i, i) == 0) covariance_(i, i) = 1e-12 * (1 + cloud(0, i) * cloud(0, i));
+  }
+  covariance_.diagonal() *= cloud.rows() > 2 * dimension ? 1 + 1e-8 : 1.5;
+  if (!detail::cholesky(covariance_)) covariance_ = Matrix(covariance_.diagonal().asDiagonal());
+  factor_ = detail::checked_cholesky("the starting draws' covariance", covariance_, dimension);
+  const Index components = std::min<Index>(8, cloud.rows() / (10 * dimension));
+  mixture_ = nullptr;
+  if (components > 0 && cloud.rows() >= 128) {
+    mixture_ = std::make_shared<const detail::Mixture>(
+        *cloud_, Gaussian{cloud_->rowwise().mean(), covariance_}, components);
+  }
+  fresh_share_ = mixture_ ? 0.3 : 0;
+  fresh_tried_ = fresh_accepted_ = 0;
+  scale_ = first_scale();
+  target_ = 0.23 + 0.2 / static_cast<double>(dimension);
+  last_update_ = warmup * 4 / 5;
+  steps_ = scale_steps_ = 0;
+  begin_window(50 * dimension);
+}
+
+EMUBAYES_INLINE double AdaptiveMetropolis::propose(const Vector& from, Vector& to, Rng& rng) {
+  detail::require(cloud_ != nullptr, "AdaptiveMetropolis needs start() before propose()");
+  detail::require_size("the point", from.size(), factor_.rows());
+  if (rng.uniform() < fresh_share_) {
+    move_ = Move::fresh;
+    mixture_->draw(to, rng);
+    return mixture_->log_density(from) - mixture_->log_density(to);
+  }
+  const double choice = rng.uniform();
+  move_ = choice < 0.2 ? Move::difference : Move::gaussian;
+  to = from;
+  if (move_ == Move::gaussian) {
+    // Sizes spread over a factor of four suit a posterior whose width varies.
+    const double spread = (choice - 0.2) / 0.8;
+    detail::add_normal(factor_, scale_ * (0.5 + 1.5 * spread * spread), to, rng);
+  } else {
+    const Index a = rng.below(cloud_->cols());
+    const Index b = (a + 1 + rng.below(cloud_->cols() - 1)) % cloud_->cols();
+    to += std::min(1.0, choice * choice * 100) * (cloud_->col(a) - cloud_->col(b));
+  }
+  return 0;
+}
+
+EMUBAYES_INLINE void AdaptiveMetropolis::adapt(const Vector& u, double acceptance) {
+  detail::require_size("the point", u.size(), factor_.rows());
+  detail::require_between("acceptance", acceptance, 0, 1);
+  if (move_ == Move::gaussian) {
+    const double gain = 2 / std::pow(static_cast<double>(++scale_steps_ + 4), 0.6);
+    scale_ *= std::exp(gain * (acceptance - target_));
+  } else if (move_ == Move::fresh) {
+    fresh_accepted_ += acceptance;
+    fresh_share_ = std::clamp(8 * (fresh_accepted_ + 1) / (++fresh_tried_ + 20), 0.1, 0.5);
+  }
+  if (++steps_ > last_update_) return;
+  ++window_steps_;
+  window_moves_ += acceptance;
+  const auto count = static_cast<double>(window_steps_);
+  difference_ = u - window_mean_;
+  window_mean_ += difference_ / count;
+  for (Index j = 0; j < u.size(); ++j) {
+    window_scatter_.col(j) += difference_ * (difference_[j] * (count - 1) / count);
+  }
+  if (window_steps_ == window_length_) update_covariance();
+}
+
+EMUBAYES_INLINE double AdaptiveMetropolis::first_scale() const {
+  return 2.38 / std::sqrt(static_cast<double>(factor_.rows()));
+}
+
+EMUBAYES_INLINE void AdaptiveMetropolis::begin_window(Index length) {
+  // A window that would leave too little for the next one takes all that is left.
+  window_length_ = steps_ + 3 * length > last_update_ ? last_update_ - steps_ : length;
+  window_steps_ = 0;
+  window_moves_ = 0;
+  window_mean_.setZero(factor_.rows());
+  window_scatter_.setZero(factor_.rows(), factor_.rows());
+}
+
+EMUBAYES_INLINE void AdaptiveMetropolis::update_covariance() {
+  const auto dimension = static_cast<double>(factor_.rows());
+  const double weight = window_moves_ / (window_moves_ + 20 + 5 * dimension * dimension);
+  Matrix blend =
+      (1 - weight) * covariance_ + weight / static_cast<double>(window_steps_) * window_scatter_;
+  if (auto factor = detail::cholesky(blend)) {
+    covariance_ = std::move(blend);
+    factor_ = std::move(*factor);
+    scale_steps_ = std::min<Index>(scale_steps_, 100);
+  }
+  begin_window(2 * window_length_);
+}
+
+}  // namespace emubayes

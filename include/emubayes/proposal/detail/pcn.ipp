@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cmath>
+#include <utility>
+
+#include "emubayes/core/random.hpp"
+#include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/normal.hpp"
+#include "emubayes/detail/require.hpp"
+#include "emubayes/proposal/pcn.hpp"
+
+namespace emubayes {
+
+EMUBAYES_INLINE Pcn::Pcn(Vector mean, const Matrix& covariance, double step)
+    : reference_(std::move(mean), covariance, "the pCN covariance"), step_(step) {
+  detail::require(step > 0 && step <= 1, "step is ", step, "; it must be above 0 and at most 1");
+}
+
+EMUBAYES_INLINE double Pcn::propose(const Vector& from, Vector& to, Rng& rng) const {
+  const double log_from = reference_.log_density(from);
+  to = reference_.mean() + std::sqrt(1 - step_ * step_) * (from - reference_.mean());
+  detail::add_normal(reference_.factor(), step_, to, rng);
+  return log_from - reference_.log_density(to);
+}
+
+}  // namespace emubayes

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "emubayes/core/concepts.hpp"
+#include "emubayes/core/offers.hpp"
+#include "emubayes/core/random.hpp"
+#include "emubayes/core/types.hpp"
+#include "emubayes/detail/require.hpp"
+
+namespace emubayes::detail {
+
+/// A prior with its type erased, so that SMC is compiled once.
+struct AnyPrior {
+  Index dimension = 0;
+  std::function<Vector(Rng&)> draw;
+  std::function<double(const Vector&)> log_density;
+  std::optional<Gaussian> gaussian;  ///< Its mean and covariance, if it knows them.
+};
+
+/// It must not outlive `prior`.
+template <Prior P>
+AnyPrior any_prior(const P& prior) {
+  AnyPrior result{static_cast<Index>(prior.dimension()), {}, {}, {}};
+  result.draw = [&prior](Rng& rng) {
+    Vector point = prior.draw(rng);
+    require_size("a draw from the prior", point.size(), static_cast<Index>(prior.dimension()));
+    require_finite("a draw from the prior", point);
+    return point;
+  };
+  result.log_density = [&prior](const Vector& point) -> double { return prior.log_density(point); };
+  if constexpr (PriorWithMoments<P>) result.gaussian = Gaussian{prior.mean(), prior.covariance()};
+  return result;
+}
+
+/// The prior of (u, z), for that many standard normal z.
+AnyPrior with_normals(const AnyPrior& prior, Index count);
+
+}  // namespace emubayes::detail
+
+#ifndef EMUBAYES_SEPARATE_COMPILATION
+#include "emubayes/sampler/detail/any_prior.ipp"
+#endif

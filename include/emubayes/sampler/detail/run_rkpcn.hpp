@@ -1,0 +1,76 @@
+#pragma once
+
+#include <concepts>
+
+#include "emubayes/core/concepts.hpp"
+#include "emubayes/core/detail/field.hpp"
+#include "emubayes/core/detail/latent.hpp"
+#include "emubayes/core/types.hpp"
+#include "emubayes/core/warning.hpp"
+#include "emubayes/detail/text.hpp"
+#include "emubayes/sampler/detail/anchors.hpp"
+#include "emubayes/sampler/detail/any_prior.hpp"
+#include "emubayes/sampler/detail/rkpcn_dynamics.hpp"
+#include "emubayes/sampler/detail/run_chains.hpp"
+#include "emubayes/sampler/detail/smc_batch.hpp"
+#include "emubayes/sampler/detail/targets.hpp"
+#include "emubayes/sampler/options.hpp"
+#include "emubayes/sampler/rkpcn_result.hpp"
+
+namespace emubayes::detail {
+
+// Each run of the pilot has a trajectory of its own. Anchors must cover where any may lead.
+inline constexpr Index pilot_runs = 8;
+inline constexpr Index pilot_runs_for_anchors = 32;
+
+void require_rkpcn_options(const RkpcnOptions& options, bool finite_emulator);
+
+/// Rough draws from the EP where the emulator has trajectories, and from the plug-in otherwise.
+template <class M>
+Pilot expected_posterior_pilot(const M& model, const Execution& execution, const SmcOptions& smc,
+                               Index runs) {
+  if constexpr (TrajectoryEmulator<typename M::EmulatorType>) {
+    return run_pilot(execution, smc, runs, any_prior(*model.prior),
+                     trajectory_source(model, execution.seed));
+  } else {
+    return run_pilot(execution, smc, any_prior(*model.prior), plug_in_likelihood(model));
+  }
+}
+
+template <class M, Proposal Q>
+RkpcnResult rkpcn(const M& model, RkpcnOptions options, const Q& proposal) {
+  constexpr bool finite = FiniteEmulator<typename M::EmulatorType>;
+  require_rkpcn_options(options, finite);
+  // The independent cut forgets the emulator at every step, so anchors would change nothing.
+  if (options.rho == 0) options.anchors = 0;
+  const ChainPlan plan =
+      chain_plan(options, model.dimension(), options.rho < 1 ? 1 / (1 - options.rho) : 0);
+  const Pilot pilot =
+      expected_posterior_pilot(model, plan.execution, options.smc,
+                               options.anchors == 0 ? pilot_runs : pilot_runs_for_anchors);
+  if (pilot.points.size() == 0) return {nothing_yet(model.dimension())};
+
+  const AnchorPlan anchored = plan_anchors(model, pilot.points, options, plan.execution.threads);
+  auto field = make_field(*model.emulator, anchored.anchors);
+  const RkpcnDynamics dynamics(model, field, options.rho);
+  RkpcnResult result{run_chains(plan, dynamics, *model.prior, pilot, proposal)};
+  for (const Matrix& anchors : anchored.anchors) result.anchors.push_back(anchors.cols());
+  result.unanchored_variance = unanchored_variance(field, result.draws, anchored.scales);
+  constexpr bool forgets = !std::derived_from<typename M::EmulatorType, FixedByOneValue>;
+  if (result.unanchored_variance > notable_variance && options.rho > 0 && forgets) {
+    result.warnings.push_back(warning(
+        "anchors", "",
+        {"The variance that the anchors leave still matters: it is ",
+         rounded(result.unanchored_variance),
+         " times what the likelihood notices. RKpCN forgets that part of the emulator at every "
+         "move, "
+         "which pulls it towards the EUP. Allow more anchors, or sample the EP itself."}));
+  }
+  return result;
+}
+
+}  // namespace emubayes::detail
+
+#ifndef EMUBAYES_SEPARATE_COMPILATION
+#include "emubayes/sampler/detail/run_rkpcn.ipp"
+#endif

@@ -1,0 +1,138 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <vector>
+
+#include "emubayes/core/random.hpp"
+#include "emubayes/core/types.hpp"
+#include "emubayes/detail/execution/memory.hpp"
+#include "emubayes/detail/execution/monitor.hpp"
+#include "emubayes/detail/numerics/special.hpp"
+#include "emubayes/detail/require.hpp"
+#include "emubayes/sampler/detail/any_prior.hpp"
+#include "emubayes/sampler/detail/invalid_density.hpp"
+#include "emubayes/sampler/detail/smc.hpp"
+#include "emubayes/sampler/detail/smc_moves.hpp"
+#include "emubayes/sampler/detail/targets.hpp"
+#include "emubayes/sampler/options.hpp"
+
+namespace emubayes::detail {
+
+EMUBAYES_INLINE SmcSettings smc_settings(const SmcOptions& options, Index dimension) {
+  const SmcSettings settings{options.particles.value_or(std::clamp<Index>(16 * dimension, 64, 256)),
+                             options.moves.value_or(std::min<Index>(6 + 2 * dimension, 40))};
+  require_at_least("smc.particles", settings.particles, 8);
+  require_at_least("smc.moves", settings.moves, 1);
+  require_memory(8 * static_cast<double>(settings.particles) * static_cast<double>(dimension + 1),
+                 "smc.particles");
+  return settings;
+}
+
+EMUBAYES_INLINE void first_particles(const AnyPrior& prior, BatchLikelihood& likelihood,
+                                     Index count, Rng& rng, SmcRun& run) {
+  constexpr Index most_rounds = 200;
+  Particles& kept = run.particles = {Matrix(prior.dimension, count), Vector(count), Vector(count)};
+  Particles fresh = kept;
+  Index found = 0;
+  Index rounds = 0;
+  for (; found < count && rounds < most_rounds; ++rounds) {
+    Index inside = 0;
+    for (Index i = 0; i < count; ++i) {
+      const Vector point = prior.draw(rng);
+      fresh.log_prior[inside] = valid_or_rejected(prior.log_density(point), run.invalid);
+      if (fresh.log_prior[inside] > -infinity) fresh.points.col(inside++) = point;
+    }
+    likelihood(fresh.points.leftCols(inside), fresh.log_likelihood);
+    for (Index i = 0; i < inside; ++i) {
+      if (valid_or_rejected(fresh.log_likelihood[i], run.invalid) == -infinity || found++ >= count)
+        continue;
+      kept.points.col(found - 1) = fresh.points.col(i);
+      kept.log_prior[found - 1] = fresh.log_prior[i];
+      kept.log_likelihood[found - 1] = fresh.log_likelihood[i];
+    }
+  }
+  require(found > 0, "no start was found: the density is zero or NaN at all of ", rounds * count,
+          " draws from the prior (NaN or infinite at ", run.invalid, " of them)");
+  run.log_evidence = std::log(static_cast<double>(found) / static_cast<double>(rounds * count));
+  for (Index i = found; i < count; ++i) {
+    kept.points.col(i) = kept.points.col(i % found);
+    kept.log_prior[i] = kept.log_prior[i % found];
+    kept.log_likelihood[i] = kept.log_likelihood[i % found];
+  }
+}
+
+/// The largest rise in temperature, up to `room`, whose weights keep an effective half of the
+/// particles. `below_best` is each log-likelihood less the greatest.
+inline double temperature_rise(const Vector& below_best, double room, Vector& weights) {
+  const auto keeps_half = [&](double rise) {
+    weights = (rise * below_best.array()).max(-300.0).exp();
+    return square(weights.sum()) >=
+           0.5 * static_cast<double>(weights.size()) * weights.squaredNorm();
+  };
+  if (keeps_half(room)) return room;
+  // At `low`, no two weights differ by more than a factor of e.
+  double low = -std::log(-below_best.minCoeff());
+  double high = std::log(room);
+  while (high - low > 0.02) {
+    const double middle = 0.5 * (low + high);
+    (keeps_half(std::exp(middle)) ? low : high) = middle;
+  }
+  keeps_half(std::exp(low));
+  return std::exp(low);
+}
+
+/// Systematic resampling. It keeps relatives next to each other, and so in the same half.
+inline Particles resampled(const Particles& from, const Vector& weights, Rng& rng) {
+  Particles to = from;
+  const double spacing = weights.mean();
+  const double offset = rng.uniform();
+  double reached = weights[0];
+  for (Index i = 0, parent = 0; i < weights.size(); ++i) {
+    while (reached < (static_cast<double>(i) + offset) * spacing && parent + 1 < weights.size()) {
+      reached += weights[++parent];
+    }
+    to.points.col(i) = from.points.col(parent);
+    to.log_prior[i] = from.log_prior[parent];
+    to.log_likelihood[i] = from.log_likelihood[parent];
+  }
+  return to;
+}
+
+inline bool mostly_copies(const Matrix& points) {
+  std::vector<double> first(points.row(0).begin(), points.row(0).end());
+  std::ranges::sort(first);
+  return 2 * (std::unique(first.begin(), first.end()) - first.begin()) < points.cols();
+}
+
+EMUBAYES_INLINE std::optional<SmcRun> run_smc(const AnyPrior& prior, BatchLikelihood likelihood,
+                                              const SmcSettings& settings, Rng& rng,
+                                              Monitor& monitor) {
+  constexpr Index most_temperatures = 500;
+  SmcRun run;
+  first_particles(prior, likelihood, settings.particles, rng, run);
+  Mover mover(prior, likelihood, run.particles, rng);
+  Vector weights;
+  for (double temperature = 0; temperature < 1;) {
+    if (!monitor.advance(0)) return std::nullopt;
+    const double best = run.particles.log_likelihood.maxCoeff();
+    const Vector below_best = (run.particles.log_likelihood.array() - best).max(-1e300);
+    const double room = 1 - temperature;
+    double rise = temperature_rise(below_best, room, weights);
+    if (++run.temperatures == most_temperatures) {
+      rise = room;
+      weights = (rise * below_best).array().exp();
+    }
+    temperature = rise == room ? 1 : temperature + rise;
+    run.log_evidence += rise * best + std::log(weights.mean());
+    run.particles = resampled(run.particles, weights, rng);
+    mover.rejuvenate(run.particles, temperature, settings.moves);
+  }
+  run.invalid += mover.invalid;
+  run.acceptance_rate = static_cast<double>(mover.accepted) / static_cast<double>(mover.proposed);
+  run.collapsed = run.temperatures == most_temperatures || mostly_copies(run.particles.points);
+  return run;
+}
+
+}  // namespace emubayes::detail
