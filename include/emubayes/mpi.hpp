@@ -62,13 +62,13 @@ inline Cluster mpi_cluster(MPI_Comm communicator) {
   detail::require(started != 0 && finished == 0,
                   "mpi_cluster must be called between MPI_Init and MPI_Finalize");
   detail::require(communicator != MPI_COMM_NULL, "the communicator is MPI_COMM_NULL");
+  int level = 0;
+  detail::check_mpi(MPI_Query_thread(&level));
+  detail::require_mpi_thread(level);
   int rank = 0;
   int size = 0;
   detail::check_mpi(MPI_Comm_rank(communicator, &rank));
   detail::check_mpi(MPI_Comm_size(communicator, &size));
-  int level = 0;
-  detail::check_mpi(MPI_Query_thread(&level));
-  detail::require_mpi_thread(level);
   const auto all_gather = [=](const std::string& own) {
     detail::require_mpi_thread(level);
     return detail::mpi_all_gather(communicator, rank, size, own);

@@ -1,3 +1,7 @@
+#ifndef _LIBCPP_VERSION
+#include <boost/random/sobol.hpp>
+#endif
+
 #include "support/fixtures.hpp"
 
 namespace {
@@ -33,6 +37,23 @@ TEST_CASE("designs have one run in each slice of the prior", "[design]") {
         eb::sobol(test::unit_cube(2), 9, {.seed = 2}));
   CHECK_THROWS_WITH(eb::sobol(test::unit_cube(2), 0), test::says("runs is 0"));
 }
+
+// Boost 1.74's generator does not compile with libc++.
+#ifndef _LIBCPP_VERSION
+TEST_CASE("Sobol points are Boost's, after a digital shift", "[design]") {
+  const eb::Matrix points = eb::sobol(test::unit_cube(40), 3000, {.seed = 1});
+  const auto bits = [&](eb::Index i, eb::Index k) {
+    return static_cast<std::uint64_t>(points(i, k) * 0x1p52);
+  };
+  boost::random::sobol sequence(40);
+  int different = 0;
+  for (eb::Index i = 1; i < points.rows(); ++i) {
+    for (eb::Index k = 0; k < 40; ++k)
+      different += (bits(i, k) ^ bits(0, k)) != sequence() >> 12U ? 1 : 0;
+  }
+  CHECK(different == 0);
+}
+#endif
 
 TEST_CASE("a maximin hypercube is better spread than any of 100 plain ones", "[design]") {
   const double spread =

@@ -72,7 +72,7 @@ TEST_CASE("a truncated, damaged or newer file is refused with the reason", "[gp]
     damaged[size] = static_cast<char>(damaged[size] ^ 4);
     CHECK_THROWS_AS(loaded(damaged), eb::InputError);
   }
-  CHECK_THROWS_WITH(loaded("emubayes-emulator 2\nanything"), test::says("newer"));
+  CHECK_THROWS_WITH(loaded("emubayes-emulator 3\nanything"), test::says("newer"));
   CHECK_THROWS_WITH(loaded("a,b\n1,2\n"), test::says("not an emulator file"));
   std::string body = file.substr(0, file.rfind("checksum"));
   body.replace(body.find("inputs 4 1"), 10, "inputs 400 400");
@@ -102,4 +102,12 @@ TEST_CASE("a file of format version 1 loads whole", "[gp][save]") {
                       expected.columns({"variance1", "variance2", "variance3"})) < 1e-9);
   CHECK(gp.names().inputs == std::vector<std::string>{"flow rate", "100% \"b\""});
   CHECK(gp.notes().at("made by") == "the tests");
+}
+
+TEST_CASE("subnormal numbers are saved and loaded exactly", "[gp][save]") {
+  const eb::Vector outputs = test::vec({4.9e-324, -2.2e-308, 1});
+  const auto gp = eb::condition_gp<eb::Matern52>(test::vec({0, 1e-310, 1}), outputs,
+                                                 {.length_scales = test::vec({1}), .nugget = 0.1});
+  CHECK(loaded(saved(gp)).run_outputs() == outputs);
+  CHECK(loaded(saved(gp)).run_inputs()(1, 0) == 1e-310);
 }

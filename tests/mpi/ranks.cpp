@@ -2,6 +2,7 @@
 #include <cstdlib>
 #include <emubayes/mpi.hpp>
 #include <exception>
+#include <future>
 #include <iostream>
 #include <stdexcept>
 
@@ -72,6 +73,20 @@ TEST_CASE("a stop on one rank ends the run on all", "[.mpi]") {
                     {.trajectories = 60, .threads = 1, .progress = progress, .cluster = world()});
   CHECK_FALSE(result.complete);
   CHECK(result.log_evidences.size() == 65 - 60 / world().size);
+}
+
+TEST_CASE("MPI's thread level is checked", "[.mpi]") {
+  CHECK(world().allows_threads);
+  int level = 0;
+  MPI_Query_thread(&level);
+  // An implementation may give more than was asked for, and any thread may then call it.
+  auto elsewhere =
+      std::async(std::launch::async, [] { return eb::mpi_cluster(MPI_COMM_WORLD).size; });
+  if (level < MPI_THREAD_SERIALIZED) {
+    CHECK_THROWS_WITH(elsewhere.get(), test::says("only the main thread"));
+  } else {
+    CHECK(elsewhere.get() == world().size);
+  }
 }
 
 TEST_CASE("the MPI example runs", "[.mpi]") { CHECK(mpi_example::calibrate(world()) == 0); }

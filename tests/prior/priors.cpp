@@ -1,4 +1,5 @@
 #include <boost/math/distributions/beta.hpp>
+#include <boost/math/distributions/binomial.hpp>
 #include <boost/math/distributions/cauchy.hpp>
 #include <boost/math/distributions/exponential.hpp>
 #include <boost/math/distributions/gamma.hpp>
@@ -6,6 +7,7 @@
 #include <boost/math/distributions/laplace.hpp>
 #include <boost/math/distributions/lognormal.hpp>
 #include <boost/math/distributions/normal.hpp>
+#include <boost/math/distributions/poisson.hpp>
 #include <boost/math/distributions/weibull.hpp>
 #include "support/fixtures.hpp"
 #include "support/user_types.hpp"
@@ -102,4 +104,31 @@ TEST_CASE("truncation renormalises, and draws from the truncated law", "[prior]"
                     test::says("leave out all"));
   CHECK_THROWS_WITH((eb::TruncatedPrior{base, test::vec({6, 6}), test::vec({7, 7})}),
                     test::says("at least 1e-4"));
+}
+
+TEST_CASE("a discrete distribution is refused as a prior", "[prior]") {
+  CHECK_THROWS_WITH(eb::IndependentPrior{boost::math::poisson(3)}, test::says("discrete"));
+  CHECK_THROWS_WITH(eb::IndependentPrior{boost::math::binomial(5, 0.5)}, test::says("discrete"));
+}
+
+TEST_CASE("marginals can be truncated, stretched and exponentiated", "[prior]") {
+  const eb::Marginal lognormal = eb::Marginal::normal(1, 0.5).exponentiated();
+  const eb::Marginal half = eb::Marginal::half_normal(2);
+  const eb::Marginal beta = eb::Marginal(boost::math::beta_distribution(2.0, 1.0)).stretched(1, 4);
+  const eb::Marginal decades = eb::Marginal::log_uniform(0.01, 100);
+  CHECK_THAT(lognormal.log_density(3),
+             test::WithinRel(std::log(pdf(boost::math::lognormal(1, 0.5), 3)), 1e-12));
+  CHECK_THAT(half.log_density(3),
+             test::WithinRel(std::log(2 * pdf(boost::math::normal(0, 2), 3)), 1e-12));
+  CHECK_THAT(half.inverse(0.5), test::WithinRel(2 * 0.6744897501960817, 1e-12));
+  CHECK_THAT(beta.tail(3), test::WithinRel(0.25, 1e-12));
+  CHECK_THAT(beta.log_density(3), test::WithinRel(std::log(0.25), 1e-12));
+  CHECK_THAT(decades.tail(10), test::WithinRel(0.75, 1e-12));
+  CHECK_THAT(decades.log_density(1), test::WithinRel(-std::log(std::log(1e4)), 1e-12));
+  for (const eb::Marginal& law : {lognormal, half, beta, decades, half.truncated(20, 30)}) {
+    for (const bool above : {false, true})
+      CHECK_THAT(law.tail(law.inverse(0.3, above), above), test::WithinRel(0.3, 1e-9));
+  }
+  CHECK_THROWS_WITH(half.truncated(-2, -1), test::says("leave nothing"));
+  CHECK_THROWS_WITH(eb::Marginal::log_uniform(0, 1), test::says("lower is 0"));
 }

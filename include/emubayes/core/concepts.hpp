@@ -115,6 +115,14 @@ concept LogPosteriorLikelihood =
       { likelihood.uses_support_only() } -> std::convertible_to<bool>;
     };
 
+/// Has parameters of its own, such as an unknown noise level, and a Prior for them. They are
+/// sampled with the inputs, and follow them in the u that the likelihood gets. The emulator never
+/// sees them.
+template <class T>
+concept ParametricLikelihood = Likelihood<T> && requires(const T likelihood) {
+  requires Prior<std::remove_cvref_t<decltype(likelihood.parameter_prior())>>;
+};
+
 /// propose fills `to`, and returns the Hastings term log q(from | to) - log q(to | from).
 template <class T>
 concept Proposal =

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -7,6 +9,17 @@
 #include "emubayes/core/types.hpp"
 
 namespace emubayes {
+
+/// How a posterior treats the emulator's error. docs/methods.md compares them.
+enum class PosteriorKind { plug_in, eup, ep };
+
+/// Which posterior some draws are from. Predictions must treat the emulator in the same way.
+struct Origin {
+  PosteriorKind kind = PosteriorKind::plug_in;
+  std::uint64_t seed = 0;
+  /// For draws that come in equal groups, one per trajectory of the emulator: each one's number.
+  std::vector<Index> trajectories{};
+};
 
 /// Posterior draws from chains of equal length.
 class Draws {
@@ -24,6 +37,10 @@ class Draws {
   [[nodiscard]] Index draws_per_chain() const { return size() / chains_; }
   [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
 
+  /// None unless a sampler made these draws.
+  [[nodiscard]] const std::optional<Origin>& origin() const { return origin_; }
+  [[nodiscard]] Draws with_origin(Origin origin) const;
+
   /// The draws of one input, with one column per chain.
   [[nodiscard]] Matrix variable(Index input) const;
 
@@ -31,6 +48,7 @@ class Draws {
   Matrix values_;
   Index chains_ = 1;
   std::vector<std::string> names_;
+  std::optional<Origin> origin_;
 };
 
 }  // namespace emubayes

@@ -1,6 +1,9 @@
 #pragma once
 
 #include <concepts>
+#include <string>
+#include <type_traits>
+#include <vector>
 
 #include "emubayes/core/concepts.hpp"
 #include "emubayes/core/types.hpp"
@@ -59,6 +62,29 @@ template <class T>
 concept EmulatorWithCosts = Emulator<T> && requires(const T emulator) {
   { emulator.trajectory_cost() } -> std::convertible_to<double>;
   { emulator.moments_cost() } -> std::convertible_to<double>;
+};
+
+/// Is another emulator, base(), with the inputs in columns() held at each row of settings() in
+/// turn. AtSettings makes one.
+template <class T>
+concept EmulatorAtSettings = Emulator<T> && requires(const T emulator) {
+  requires Emulator<std::remove_cvref_t<decltype(emulator.base())>>;
+  { emulator.settings() } -> std::convertible_to<Matrix>;
+  { emulator.columns() } -> std::convertible_to<std::vector<Index>>;
+};
+
+/// Names its own parameters, for draws and messages.
+template <class T>
+concept LikelihoodWithNames = ParametricLikelihood<T> && requires(const T likelihood) {
+  { likelihood.parameter_names() } -> std::convertible_to<std::vector<std::string>>;
+};
+
+/// Compares the outputs at each row of settings(), which must be the emulator's. moved_to(others)
+/// is the same experiment with each setting replaced by the nearest row of `others`.
+template <class T>
+concept LikelihoodAtSettings = Likelihood<T> && requires(const T likelihood, const Matrix others) {
+  { likelihood.settings() } -> std::convertible_to<Matrix>;
+  { likelihood.moved_to(others) } -> std::same_as<T>;
 };
 
 }  // namespace emubayes

@@ -8,6 +8,7 @@
 #include "emubayes/core/detail/access.hpp"
 #include "emubayes/core/detail/latent.hpp"
 #include "emubayes/core/detail/model.hpp"
+#include "emubayes/core/detail/own_parameters.hpp"
 #include "emubayes/core/detail/problem_checks.hpp"
 #include "emubayes/core/detail/sampling_prior.hpp"
 #include "emubayes/core/offers.hpp"
@@ -20,18 +21,23 @@ namespace emubayes {
 template <Prior P, Emulator E, Likelihood L>
 class Problem {
  public:
-  /// Without names, it takes those of the emulator, if that has any.
+  /// The prior is that of the emulator's inputs. Without names, it takes those of the emulator, if
+  /// that has any.
   Problem(P prior, E emulator, L likelihood, Names names = {})
       : prior_(std::make_shared<const P>(std::move(prior))),
         emulator_(std::make_shared<const E>(std::move(emulator))),
         likelihood_(detail::bind_prior(std::make_shared<const L>(std::move(likelihood)), *prior_)),
         names_(std::move(names)),
+        own_(detail::own_parameters(*likelihood_)),
         model_(build()) {}
 
   [[nodiscard]] const P& prior() const { return *prior_; }
   [[nodiscard]] const E& emulator() const { return *emulator_; }
   [[nodiscard]] const L& likelihood() const { return *likelihood_; }
+
+  /// The size of a draw: the inputs, and then any parameters of the likelihood's own.
   [[nodiscard]] Index dimension() const { return model_.dimension(); }
+  /// Its `inputs` name each entry of a draw.
   [[nodiscard]] const Names& names() const { return names_; }
 
   /// About the emulator and how it suits the prior and the data. Every result repeats them.
@@ -40,8 +46,8 @@ class Problem {
  private:
   friend struct detail::Access;
 
-  using SamplingPrior = std::remove_cvref_t<decltype(*detail::sampling_prior(
-      std::shared_ptr<const P>{}, std::declval<L>()))>;
+  using SamplingPrior = std::remove_cvref_t<decltype(*detail::joint_prior<L>(
+      detail::sampling_prior(std::shared_ptr<const P>{}, std::declval<L>()), {}))>;
   using Model = detail::Model<SamplingPrior, detail::LatentOf<E>,
                               decltype(detail::latent_likelihood(std::shared_ptr<const L>{}, {}))>;
 
@@ -54,6 +60,7 @@ class Problem {
                     static_cast<Index>(prior_->dimension()), " but the emulator has ", inputs,
                     " inputs");
     detail::require_shapes(*prior_, *emulator_);
+    detail::require_same_settings(*emulator_, *likelihood_);
     if constexpr (detail::ChecksOutputs<L>) {
       detail::Access::require_outputs(*likelihood_, outputs);
     }
@@ -63,9 +70,10 @@ class Problem {
     }
     detail::require_names(names_, inputs, outputs);
     const OutputMap map = detail::output_map_of(*emulator_);
-    warnings_ = detail::problem_warnings(*prior_, *emulator_, *likelihood_, map, names_);
+    warnings_ = detail::problem_warnings(*prior_, *emulator_, *likelihood_, own_, map, names_);
+    detail::name_parameters(names_, inputs, own_);
     const auto prior = detail::sampling_prior(prior_, *likelihood_);
-    return {prior, detail::latent_of(emulator_),
+    return {detail::joint_prior<L>(prior, own_), detail::latent_of(emulator_),
             detail::latent_likelihood(detail::bind_prior(likelihood_, *prior), map)};
   }
 
@@ -73,6 +81,7 @@ class Problem {
   std::shared_ptr<const E> emulator_;
   std::shared_ptr<const L> likelihood_;
   Names names_;
+  detail::OwnParameters own_;
   Warnings warnings_;
   Model model_;
 };

@@ -8,16 +8,17 @@
 #include <vector>
 
 #include "emubayes/core/concepts.hpp"
+#include "emubayes/core/detail/layout.hpp"
 #include "emubayes/core/detail/streams.hpp"
 #include "emubayes/core/draws.hpp"
 #include "emubayes/core/error.hpp"
+#include "emubayes/core/offers.hpp"
 #include "emubayes/core/progress.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/execution/monitor.hpp"
 #include "emubayes/detail/execution/parallel.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
-#include "emubayes/detail/require.hpp"
 #include "emubayes/diagnostics/summary.hpp"
 
 namespace emubayes {
@@ -47,9 +48,13 @@ struct HoldoutOptions {
   std::uint64_t seed = 0;
   Index threads = 0;            ///< Calibrations at once; give each of them one thread.
   ProgressCallback progress{};  ///< Stopping keeps the runs done, or throws Stopped.
+  /// For a likelihood with settings: the columns of the inputs that those hold. By default, the
+  /// last.
+  std::vector<Index> columns{};
 };
 
-/// One method's intervals. Matrices have a row per run tested and a column per input.
+/// One method's intervals. Matrices have a row per run tested and a column per input that is
+/// sampled.
 struct HoldoutScore {
   Matrix lower{};
   Matrix upper{};
@@ -60,7 +65,8 @@ struct HoldoutScore {
 };
 
 struct HoldoutResult {
-  std::vector<Index> runs{};  ///< The rows tested, counted from 0.
+  std::vector<Index>
+      runs{};  ///< The rows tested, counted from 0. With settings, the first of each group.
   std::vector<HoldoutScore> methods{};
   bool complete = true;
 };
@@ -75,53 +81,85 @@ Intervals central_intervals(const std::vector<Draws>& methods, double level, Ind
 HoldoutResult score_intervals(const std::vector<Intervals>& by_run, const Matrix& inputs,
                               Index planned);
 
+/// Runs that are held out together.
+struct RunGroups {
+  Layout layout;
+  Matrix sampled;  ///< Each run's sampled inputs.
+  std::vector<std::vector<Index>> groups;
+};
+
+/// With settings, the runs that share their sampled inputs. Without, each run alone.
+RunGroups group_runs(const Matrix& inputs, const Matrix& outputs, const Matrix& settings,
+                     const HoldoutOptions& options);
+
+/// The outputs of a group's runs at each of the settings in turn.
+Vector outputs_at(const Matrix& settings, const Matrix& run_settings, const Matrix& run_outputs);
+
+/// The likelihood of data drawn from a group of runs.
+template <SimulatingLikelihood L>
+L observe_group(const L& likelihood, const Matrix& inputs, const Matrix& outputs,
+                [[maybe_unused]] const Layout& layout, const std::vector<Index>& group, Rng& rng) {
+  if constexpr (LikelihoodAtSettings<L>) {
+    const Matrix available = select_columns(select_rows(inputs, group), layout.held());
+    const L moved = likelihood.moved_to(available);
+    return moved.simulated(outputs_at(moved.settings(), available, select_rows(outputs, group)),
+                           rng);
+  } else {
+    return likelihood.simulated(row(outputs, group[0]), rng);
+  }
+}
+
 }  // namespace detail
 
 /// Holds runs out, calibrates to each as if it had been observed with the likelihood's noise, and
 /// counts how often the intervals hold its inputs. The runs should be spread as the prior is.
+///
+/// With settings, the runs that share their sampled inputs are held out together, and each
+/// observation moves to the nearest setting among them; so `calibrate` must put the emulator at the
+/// settings of the likelihood that it is given. Unknown sds are drawn from their priors.
 template <SimulatingLikelihood L, EmulatorFitter Fit, Calibrator<Fit, L> Calibrate>
 HoldoutResult check_holdout(const Matrix& inputs, const Matrix& outputs, const L& likelihood,
                             const Fit& fit, const Calibrate& calibrate,
                             const HoldoutOptions& options = {}) {
-  const Index runs = inputs.rows();
-  detail::require_at_least("the number of runs", runs, 3);
-  detail::require_size("a column of outputs", outputs.rows(), runs);
-  detail::require_finite("inputs", inputs);
-  detail::require_finite("outputs", outputs);
-  detail::require_at_least("folds", options.folds, 2);
-  detail::require_at_least("tests", options.tests.value_or(1), 1);
-  detail::require(options.level > 0 && options.level < 1, "level is ", options.level,
-                  "; it must be above 0 and below 1");
+  Matrix settings(1, 0);
+  if constexpr (LikelihoodAtSettings<L>) settings = likelihood.settings();
+  const detail::RunGroups grouped = detail::group_runs(inputs, outputs, settings, options);
+  const Index runs = std::ssize(grouped.groups);
   const Index tests = std::min(runs, options.tests.value_or(runs));
   const Index folds = std::min(runs, options.folds);
 
   Rng shuffler = detail::stream(options.seed, detail::Purpose::holdout, runs);
   const std::vector<Index> order = detail::permutation(runs, shuffler);
-  std::vector<detail::Intervals> by_run(detail::to_size(runs));
+  std::vector<detail::Intervals> by_run(detail::to_size(inputs.rows()));
   detail::Monitor monitor(options.progress, "checking", tests);
   // The runs tested fill the first folds, so testing few needs few fits.
   for (Index fold = 0; fold < folds && runs * fold / folds < tests && monitor.advance(0); ++fold) {
     const Index first = runs * fold / folds;
     const Index end = runs * (fold + 1) / folds;
-    std::vector<Index> kept = order;
-    kept.erase(kept.begin() + first, kept.begin() + end);
+    std::vector<Index> kept;
+    for (Index i = 0; i < runs; ++i) {
+      const std::vector<Index>& group = grouped.groups[detail::to_size(order[detail::to_size(i)])];
+      if (i < first || i >= end) kept.insert(kept.end(), group.begin(), group.end());
+    }
     std::ranges::sort(kept);
     try {
       const auto emulator =
           fit(detail::select_rows(inputs, kept), detail::select_rows(outputs, kept));
       detail::parallel_for(std::min(end, tests) - first, options.threads, monitor, [&](Index i) {
-        const Index run = order[detail::to_size(first + i)];
-        Rng rng = detail::stream(options.seed, detail::Purpose::holdout, run);
-        const L observed = likelihood.simulated(Vector(outputs.row(run)), rng);
-        by_run[detail::to_size(run)] = detail::central_intervals(
-            calibrate(emulator, observed, rng()), options.level, inputs.cols());
+        const Index place = order[detail::to_size(first + i)];
+        const std::vector<Index>& group = grouped.groups[detail::to_size(place)];
+        Rng rng = detail::stream(options.seed, detail::Purpose::holdout, place);
+        const L observed =
+            detail::observe_group(likelihood, inputs, outputs, grouped.layout, group, rng);
+        by_run[detail::to_size(group[0])] = detail::central_intervals(
+            calibrate(emulator, observed, rng()), options.level, grouped.sampled.cols());
         monitor.advance(1);
       });
     } catch (const Stopped&) {
       break;
     }
   }
-  return detail::score_intervals(by_run, inputs, tests);
+  return detail::score_intervals(by_run, grouped.sampled, tests);
 }
 
 }  // namespace emubayes

@@ -35,6 +35,9 @@ struct FitOptions {
   std::uint64_t seed = 0;
   Index threads = 0;            ///< 0 is one per core.
   ProgressCallback progress{};  ///< Stopping throws Stopped: half a fit is of no use.
+  /// How many of the last inputs are controls, which an experimenter sets. The kernel is then one
+  /// over them times one over the rest, which makes the emulator fast at many settings.
+  Index controls = 0;
 };
 
 }  // namespace emubayes

@@ -49,6 +49,7 @@ class GaussianProcess {
   [[nodiscard]] Index output_dimension() const { return run_outputs().cols(); }
   [[nodiscard]] Index latent_dimension() const { return latent_.output_dimension(); }
   [[nodiscard]] KernelKind kernel() const { return recipe_->kernel; }
+  [[nodiscard]] Index controls() const { return recipe_->controls; }
   [[nodiscard]] bool uses_principal_components() const { return recipe_->basis.has_value(); }
   [[nodiscard]] const Matrix& run_inputs() const { return recipe_->inputs; }
   [[nodiscard]] const Matrix& run_outputs() const { return recipe_->outputs; }
@@ -123,24 +124,28 @@ class GaussianProcess {
 };
 
 /// One GP per column of `outputs`, each with its own known hyperparameters. One run per row.
+/// `controls` is as in FitOptions.
 template <Kernel K>
 GaussianProcess condition_gp(const Matrix& inputs, const Matrix& outputs,
                              const std::vector<Hyperparameters>& hyperparameters,
-                             const Names& names = {}) {
+                             const Names& names = {}, Index controls = 0) {
   return GaussianProcess({.kernel = K::kind,
                           .inputs = inputs,
                           .outputs = outputs,
                           .hyperparameters = hyperparameters,
-                          .names = names});
+                          .names = names,
+                          .controls = controls});
 }
 
 /// The same hyperparameters for every output.
 template <Kernel K>
 GaussianProcess condition_gp(const Matrix& inputs, const Matrix& outputs,
-                             const Hyperparameters& hyperparameters, const Names& names = {}) {
+                             const Hyperparameters& hyperparameters, const Names& names = {},
+                             Index controls = 0) {
   return condition_gp<K>(
       inputs, outputs,
-      std::vector<Hyperparameters>(detail::to_size(outputs.cols()), hyperparameters), names);
+      std::vector<Hyperparameters>(detail::to_size(outputs.cols()), hyperparameters), names,
+      controls);
 }
 
 }  // namespace emubayes

@@ -2,6 +2,7 @@
 
 #include "emubayes/core/concepts.hpp"
 #include "emubayes/core/detail/latent.hpp"
+#include "emubayes/core/draws.hpp"
 #include "emubayes/core/problem.hpp"
 #include "emubayes/diagnostics/gap.hpp"
 #include "emubayes/sampler/detail/any_prior.hpp"
@@ -20,7 +21,7 @@ namespace emubayes {
 template <Prior P, Emulator E, Likelihood L>
   requires TrajectoryEmulator<detail::LatentOf<E>>
 EpResult sample_ep(const Problem<P, E, L>& problem, const EpOptions& options = {}) {
-  return detail::run_sampler(problem, options, [&](const auto& model) {
+  return detail::run_sampler(problem, options, PosteriorKind::ep, [&](const auto& model) {
     return detail::ExpectedPosterior(options, detail::any_prior(*model.prior),
                                      detail::trajectory_source(model, options.seed),
                                      detail::expected_likelihood(model),

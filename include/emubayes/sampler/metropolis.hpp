@@ -1,6 +1,7 @@
 #pragma once
 
 #include "emubayes/core/concepts.hpp"
+#include "emubayes/core/draws.hpp"
 #include "emubayes/core/problem.hpp"
 #include "emubayes/proposal/adaptive_metropolis.hpp"
 #include "emubayes/sampler/detail/fixed_dynamics.hpp"
@@ -16,7 +17,7 @@ namespace emubayes {
 template <Prior P, Emulator E, Likelihood L, Proposal Q = AdaptiveMetropolis>
 SampleResult sample_plug_in(const Problem<P, E, L>& problem, const ChainOptions& options = {},
                             const Q& proposal = {}) {
-  return detail::run_sampler(problem, options, [&](const auto& model) {
+  return detail::run_sampler(problem, options, PosteriorKind::plug_in, [&](const auto& model) {
     return detail::metropolis(*model.prior, detail::plug_in_likelihood(model), options, proposal);
   });
 }

@@ -4,6 +4,7 @@
 
 #include "emubayes/core/concepts.hpp"
 #include "emubayes/core/detail/latent.hpp"
+#include "emubayes/core/draws.hpp"
 #include "emubayes/core/problem.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/require.hpp"
@@ -24,7 +25,7 @@ template <Prior P, Emulator E, Likelihood L, Proposal Q = AdaptiveMetropolis>
   requires FiniteEmulator<detail::LatentOf<E>>
 SampleResult sample_mwg(const Problem<P, E, L>& problem, const LogEvidence& log_evidence,
                         const ChainOptions& options = {}, const Q& proposal = {}) {
-  return detail::run_sampler(problem, options, [&](const auto& model) {
+  return detail::run_sampler(problem, options, PosteriorKind::ep, [&](const auto& model) {
     detail::require_moving(options.rho);
     const double rho = options.rho.value_or(0.9);
     detail::require(log_evidence != nullptr, "log_evidence is an empty function");

@@ -3,6 +3,7 @@
 #include "emubayes/core/concepts.hpp"
 #include "emubayes/core/detail/latent.hpp"
 #include "emubayes/core/detail/streams.hpp"
+#include "emubayes/core/draws.hpp"
 #include "emubayes/core/problem.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/core/warning.hpp"
@@ -28,7 +29,7 @@ template <Prior P, Emulator E, Likelihood L, Proposal Q = AdaptiveMetropolis>
   requires TrajectoryEmulator<detail::LatentOf<E>>
 SampleResult sample_mwmc(const Problem<P, E, L>& problem, const MwmcOptions& options = {},
                          const Q& proposal = {}) {
-  return detail::run_sampler(problem, options, [&](const auto& model) {
+  return detail::run_sampler(problem, options, PosteriorKind::ep, [&](const auto& model) {
     const Index dimension = model.dimension();
     const Index count = detail::trajectory_count(options, dimension);
     const auto length =

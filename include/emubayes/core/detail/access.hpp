@@ -13,6 +13,21 @@ struct Access {
   }
 
   template <class T>
+  static const auto& parameters(const T& problem) {
+    return problem.own_;
+  }
+
+  template <class T>
+  static auto own_parameters(const T& likelihood) -> decltype(likelihood.own_parameters()) {
+    return likelihood.own_parameters();
+  }
+
+  template <class T>
+  static const auto& experiment(const T& observations) {
+    return observations.experiment_;
+  }
+
+  template <class T>
   static const auto& recipe(const T& gp) {
     return *gp.recipe_;
   }

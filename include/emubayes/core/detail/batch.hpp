@@ -1,5 +1,8 @@
 #pragma once
 
+#include <functional>
+#include <utility>
+
 #include "emubayes/core/concepts.hpp"
 #include "emubayes/core/offers.hpp"
 #include "emubayes/core/types.hpp"
@@ -23,6 +26,30 @@ void evaluate_columns(const T& f, const MatrixView& points, Matrix& values) {
       set_column(values, i, value);
     }
   }
+}
+
+/// A trajectory with its type erased, given by what evaluate_columns does to it.
+struct AnyTrajectory {
+  Index inputs = 0;
+  Index outputs = 0;
+  std::function<void(const MatrixView& points, Matrix& values)> evaluate_columns{};
+
+  Vector operator()(const Vector& u) const {
+    require_point(u, inputs);
+    Matrix values(outputs, 1);
+    evaluate_columns(u, values);
+    return column(values, 0);
+  }
+};
+
+/// One of the emulator's trajectories.
+template <Emulator E, Trajectory T>
+AnyTrajectory any_trajectory(const E& emulator, T f) {
+  return {static_cast<Index>(emulator.input_dimension()),
+          static_cast<Index>(emulator.output_dimension()),
+          [f = std::move(f)](const MatrixView& points, Matrix& values) {
+            evaluate_columns(f, points, values);
+          }};
 }
 
 /// The emulator's mean as a trajectory, which must not outlive the emulator.

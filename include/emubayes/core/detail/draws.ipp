@@ -31,4 +31,13 @@ EMUBAYES_INLINE Matrix Draws::variable(Index input) const {
                                       chains_, draws_per_chain()));
 }
 
+EMUBAYES_INLINE Draws Draws::with_origin(Origin origin) const {
+  const Index groups = std::ssize(origin.trajectories);
+  detail::require(groups == 0 || size() % groups == 0, "there are ", size(),
+                  " draws; that must be a multiple of the ", groups, " trajectories");
+  Draws copy = *this;
+  copy.origin_ = std::move(origin);
+  return copy;
+}
+
 }  // namespace emubayes

@@ -18,7 +18,7 @@
 namespace emubayes::detail {
 
 struct Location {
-  Vector point;
+  Vector point;    ///< The emulator's inputs come first. A field ignores what follows them.
   Matrix basis{};  ///< A column per output, which the field fills as it likes.
 
   friend void swap(Location& a, Location& b) noexcept {
@@ -77,7 +77,7 @@ class PlainField {
   void evaluate(Locations locations, Locations partners, BlockLaw& law) {
     for (Index i = 0; i < std::ssize(locations); ++i) {
       Location& at = *locations[to_size(i)];
-      const Moments moments = emulator_->moments(at.point);
+      const Moments moments = emulator_->moments(inputs(at.point));
       require_size("the emulator's mean", moments.mean.size(), outputs_);
       require_size("the emulator's variance", moments.variance.size(), outputs_);
       require_variances("the emulator's variance", moments.variance);
@@ -101,13 +101,17 @@ class PlainField {
   }
 
  private:
+  [[nodiscard]] Vector inputs(const Vector& point) const {
+    return resized(point, static_cast<Index>(emulator_->input_dimension()));
+  }
+
   static double explained(const Location& a, const Location& b, Index j) {
     return dot_product(column_data(a.basis, j), column_data(b.basis, j), a.basis.rows());
   }
 
   [[nodiscard]] Vector between(const Vector& u, const Vector& v) const {
     if constexpr (ConditionalEmulator<E>) {
-      Vector values = emulator_->covariance(u, v);
+      Vector values = emulator_->covariance(inputs(u), inputs(v));
       require_size("the emulator's covariance", values.size(), outputs_);
       return values;
     } else {

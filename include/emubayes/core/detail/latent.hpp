@@ -15,6 +15,9 @@ namespace emubayes::detail {
 /// The base of an emulator whose value at one point fixes its whole trajectory.
 struct FixedByOneValue {};
 
+/// The map `outer` of the outputs of `inner`, whose noise is ignored.
+OutputMap composed(const OutputMap& outer, const OutputMap& inner);
+
 OutputMap identity_map(Index outputs);
 
 /// offset + weights latent
@@ -114,7 +117,12 @@ concept ScoresRows = requires(const L likelihood, const Matrix rows, double* val
 
 /// One that knows how closely the data pin down each latent function.
 template <class L>
-concept KnowsPrecisions = requires(const L likelihood) { likelihood.precisions(); };
+concept KnowsPrecisions =
+    requires(const L likelihood, const Vector u) { likelihood.precisions(u); };
+
+/// One that knows how many multiply-adds it takes.
+template <class L>
+concept KnowsCost = requires(const L likelihood) { likelihood.cost(); };
 
 /// A likelihood that can do so absorbs the map and its noise once, here.
 template <Likelihood L>

@@ -12,6 +12,11 @@
 
 namespace emubayes::detail {
 
+EMUBAYES_INLINE OutputMap composed(const OutputMap& outer, const OutputMap& inner) {
+  return {mapped(outer, inner.offset), product(outer.weights, inner.weights),
+          outer.noise_covariance};
+}
+
 EMUBAYES_INLINE OutputMap identity_map(Index outputs) {
   require_memory(3 * static_cast<double>(outputs) * static_cast<double>(outputs), "a problem with ",
                  outputs, " outputs");

@@ -17,7 +17,10 @@ struct Model {
   std::shared_ptr<const E> emulator;
   L likelihood;
 
+  /// The number of quantities that are sampled.
   [[nodiscard]] Index dimension() const { return static_cast<Index>(prior->dimension()); }
+  /// How many of those the emulator sees. The likelihood's own parameters follow them.
+  [[nodiscard]] Index inputs() const { return static_cast<Index>(emulator->input_dimension()); }
   [[nodiscard]] Index outputs() const { return static_cast<Index>(emulator->output_dimension()); }
 };
 

@@ -1,19 +1,21 @@
 #pragma once
 
-#include <cmath>
+#include <functional>
+#include <optional>
 
 #include "emubayes/core/concepts.hpp"
 #include "emubayes/core/detail/access.hpp"
+#include "emubayes/core/detail/layout.hpp"
+#include "emubayes/core/detail/own_parameters.hpp"
 #include "emubayes/core/detail/sampling_prior.hpp"
 #include "emubayes/core/detail/streams.hpp"
+#include "emubayes/core/detail/whole_emulator.hpp"
 #include "emubayes/core/offers.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
-#include "emubayes/core/warning.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/numerics/linear_algebra.hpp"
 #include "emubayes/detail/require.hpp"
-#include "emubayes/detail/text.hpp"
 
 // What can be seen to be wrong with a problem before any sampling, from the emulator's runs.
 namespace emubayes::detail {
@@ -53,56 +55,83 @@ Matrix prior_columns(const P& prior, Index count, Rng& rng) {
 /// n runs drawn from the prior leave about 2 / (n + 1) of it outside their range.
 Warnings extrapolation_warnings(const Matrix& prior_draws, const Matrix& runs, const Names& names);
 
+/// The log-likelihood at the inputs of a run, if it had given these outputs.
+using RunFit = std::function<double(Index run, const Vector& outputs)>;
+
 /// Only a Gaussian likelihood can absorb the emulator's noise. For any other, this asks whether one
 /// sd of it would move the log-likelihood of the best run by more than a half.
-template <Likelihood L>
-Warnings ignored_noise_warnings(const L& likelihood, const Matrix& inputs, const Matrix& outputs,
-                                const OutputMap& map, const Names& names) {
-  Index best = 0;
-  double top = -infinity;
-  for (Index i = 0; i < inputs.rows(); ++i) {
-    const double value = likelihood.log_likelihood(row(inputs, i), row(outputs, i));
-    if (value > top) {
-      top = value;
-      best = i;
-    }
+Warnings ignored_noise_warnings(const RunFit& fit, const Matrix& outputs, const OutputMap& map,
+                                const Names& names);
+
+/// For settings that lie outside the runs, which are in rows.
+Warnings setting_warnings(const Matrix& runs, const Layout& layout, const Names& names);
+
+struct Runs {
+  Matrix inputs, outputs;
+};
+
+/// The runs as an emulator at settings has them: with only the sampled inputs, and the outputs
+/// repeated for each setting. It warns of settings that lie outside the runs.
+Runs runs_at_settings(const Runs& whole, const Layout& layout, const Names& names,
+                      Warnings& warnings);
+
+template <Emulator E>
+Names names_of([[maybe_unused]] const E& emulator) {
+  if constexpr (EmulatorWithNames<E>) {
+    return emulator.names();
+  } else {
+    return {};
   }
-  for (Index j = 0; j < outputs.cols(); ++j) {
-    const double sd = std::sqrt(map.noise_covariance(j, j));
-    for (const double shift : {-sd, sd}) {
-      Vector moved = row(outputs, best);
-      moved[j] += shift;
-      if (std::abs(likelihood.log_likelihood(row(inputs, best), moved) - top) > 0.5) {
-        return {warning(
-            "ignored-noise", output_name(names, j),
-            {"The emulator's nugget for ", label("output", names.outputs, j), " (sd ", rounded(sd),
-             ") is large enough to matter, and this likelihood leaves it out, ",
-             "so the posterior may be too narrow. If the simulator is deterministic, add "
-             "runs or fix a small nugget."})};
-      }
-    }
+}
+
+template <Emulator E>
+std::optional<Runs> runs_of([[maybe_unused]] const E& emulator,
+                            [[maybe_unused]] Warnings& warnings) {
+  if constexpr (EmulatorWithRuns<E>) {
+    return Runs{emulator.run_inputs(), emulator.run_outputs()};
+  } else if constexpr (EmulatorAtSettings<E>) {
+    const std::optional<Runs> whole = runs_of(emulator.base(), warnings);
+    if (!whole) return whole;
+    return runs_at_settings(*whole, layout_of(emulator), names_of(emulator.base()), warnings);
+  } else {
+    return std::nullopt;
   }
-  return {};
+}
+
+template <Emulator E, Likelihood L>
+void require_same_settings([[maybe_unused]] const E& emulator,
+                           [[maybe_unused]] const L& likelihood) {
+  if constexpr (LikelihoodAtSettings<L> && EmulatorAtSettings<E>) {
+    require(likelihood.settings().cols() == 0 ||
+                same_entries(emulator.settings(), likelihood.settings()),
+            "the emulator is at other settings than the observations; make it with "
+            "AtSettings{emulator, observations.settings()}");
+    require(likelihood.settings().rows() == emulator.settings().rows(), "the emulator is at ",
+            emulator.settings().rows(), " settings, but the observations have none");
+  } else if constexpr (LikelihoodAtSettings<L> && EmulatorWithRuns<E>) {
+    require(likelihood.settings().cols() == 0,
+            "the observations have settings, so the emulator must be at them; use "
+            "AtSettings{emulator, observations.settings()}");
+  }
 }
 
 template <Prior P, Emulator E, Likelihood L>
 Warnings problem_warnings(const P& prior, const E& emulator, const L& likelihood,
-                          const OutputMap& map, const Names& names) {
+                          const OwnParameters& own, const OutputMap& map, const Names& names) {
   Warnings warnings;
-  if constexpr (EmulatorWithWarnings<E>) {
-    append(warnings, emulator.warnings());
-  }
-  if constexpr (EmulatorWithRuns<E>) {
-    const Matrix& inputs = emulator.run_inputs();
-    const Matrix& outputs = emulator.run_outputs();
-    Rng rng = stream(0, Purpose::prior);
-    append(warnings, extrapolation_warnings(prior_columns(prior, 1000, rng), inputs, names));
-    if constexpr (ChecksReach<L>) {
-      append(warnings, Access::reach_warnings(likelihood, outputs, names));
-    }
-    if constexpr (!Projectable<L>) {
-      append(warnings, ignored_noise_warnings(likelihood, inputs, outputs, map, names));
-    }
+  if constexpr (EmulatorWithWarnings<E>) append(warnings, emulator.warnings());
+  std::optional<Runs> runs = runs_of(emulator, warnings);
+  if (!runs) return warnings;
+  Rng rng = stream(0, Purpose::prior);
+  append(warnings, extrapolation_warnings(prior_columns(prior, 1000, rng), runs->inputs, names));
+  if constexpr (ChecksReach<L>)
+    append(warnings, Access::reach_warnings(likelihood, runs->outputs, names));
+  if constexpr (!Projectable<L>) {
+    const Vector parameters = own.count() > 0 ? own.draw(rng) : Vector();
+    const auto fit = [&](Index run, const Vector& outputs) -> double {
+      return likelihood.log_likelihood(concatenated(row(runs->inputs, run), parameters), outputs);
+    };
+    append(warnings, ignored_noise_warnings(fit, runs->outputs, map, names));
   }
   return warnings;
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "emubayes/core/detail/layout.hpp"
 #include "emubayes/core/detail/problem_checks.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/core/warning.hpp"
@@ -28,6 +29,66 @@ EMUBAYES_INLINE Warnings extrapolation_warnings(const Matrix& prior_draws, const
                 {"The emulator extrapolates in ", label("input", names.inputs, j), ": ",
                  std::round(100 * outside), "% of its prior lies outside the runs, which span ",
                  low, " to ", high, ". Add runs there, or narrow the prior."}));
+  }
+  return warnings;
+}
+
+EMUBAYES_INLINE Warnings ignored_noise_warnings(const RunFit& fit, const Matrix& outputs,
+                                                const OutputMap& map, const Names& names) {
+  Index best = 0;
+  double top = -infinity;
+  for (Index i = 0; i < outputs.rows(); ++i) {
+    const double value = fit(i, row(outputs, i));
+    if (value > top) {
+      top = value;
+      best = i;
+    }
+  }
+  for (Index j = 0; j < outputs.cols(); ++j) {
+    const double sd = std::sqrt(map.noise_covariance(j, j));
+    for (const double shift : {-sd, sd}) {
+      Vector moved = row(outputs, best);
+      moved[j] += shift;
+      if (std::abs(fit(best, moved) - top) > 0.5) {
+        return {warning(
+            "ignored-noise", output_name(names, j),
+            {"The emulator's nugget for ", label("output", names.outputs, j), " (sd ", rounded(sd),
+             ") is large enough to matter, and this likelihood leaves it out, ",
+             "so the posterior may be too narrow. If the simulator is deterministic, add "
+             "runs or fix a small nugget."})};
+      }
+    }
+  }
+  return {};
+}
+
+EMUBAYES_INLINE Runs runs_at_settings(const Runs& whole, const Layout& layout, const Names& names,
+                                      Warnings& warnings) {
+  append(warnings, setting_warnings(whole.inputs, layout, names));
+  const Index each = whole.outputs.cols();
+  return {select_columns(whole.inputs, layout.sampled()),
+          tabulate(whole.outputs.rows(), each * layout.count(),
+                   [&](Index i, Index j) { return whole.outputs(i, j % each); })};
+}
+
+EMUBAYES_INLINE Warnings setting_warnings(const Matrix& runs, const Layout& layout,
+                                          const Names& names) {
+  Warnings warnings;
+  for (Index j = 0; j < layout.settings().cols(); ++j) {
+    const Index k = layout.held()[to_size(j)];
+    const double low = least(column(runs, k));
+    const double high = greatest(column(runs, k));
+    // A space-filling design stops short of its range's ends by up to one spacing between its
+    // values.
+    const Index levels = distinct_rows(copy_of(columns(runs, k, 1))).values.rows();
+    const double slack = (high - low) * (levels >= 10 ? 1.5 / static_cast<double>(levels) : 1e-3);
+    const Vector values = column(layout.settings(), j);
+    const double beyond = least(values) < low - slack ? least(values) : greatest(values);
+    if (beyond >= low - slack && beyond <= high + slack) continue;
+    warnings.push_back(warning("setting-outside-runs", input_name(names, k),
+                               {"The emulator extrapolates to the setting ", beyond, " of ",
+                                label("input", names.inputs, k), ": the runs span ", low, " to ",
+                                high, ". Check its units, or add runs at that setting."}));
   }
   return warnings;
 }

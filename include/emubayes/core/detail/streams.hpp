@@ -18,7 +18,9 @@ enum class Purpose : std::uint64_t {
   inner,
   grid,
   holdout,
-  prior
+  prior,
+  misfit,
+  reality
 };
 
 Rng stream(std::uint64_t seed, Purpose purpose, Index index = 0);

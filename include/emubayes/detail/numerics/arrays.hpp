@@ -114,6 +114,7 @@ bool is_diagonal(const Matrix& a);
 Matrix transposed(const MatrixView& a);
 
 Matrix select_rows(const MatrixView& a, const std::vector<Index>& chosen);
+Matrix select_columns(const MatrixView& a, const std::vector<Index>& chosen);
 
 /// The first place of the least entry.
 Index place_of_least(const Vector& values);

@@ -107,7 +107,7 @@ EMUBAYES_INLINE Matrix select_rows(const MatrixView& a, const std::vector<Index>
                   [&](Index i, Index j) { return a(chosen[to_size(i)], j); });
 }
 
-inline Matrix select_columns(const MatrixView& a, const std::vector<Index>& chosen) {
+EMUBAYES_INLINE Matrix select_columns(const MatrixView& a, const std::vector<Index>& chosen) {
   return tabulate(a.rows(), std::ssize(chosen),
                   [&](Index i, Index j) { return a(i, chosen[to_size(j)]); });
 }

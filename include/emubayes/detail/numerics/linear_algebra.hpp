@@ -29,6 +29,10 @@ bool cholesky_in_place(Matrix& a);
 
 std::optional<Matrix> cholesky(Matrix a);
 
+/// A lower triangular root of a covariance matrix that may be singular, or indefinite by rounding.
+/// Its diagonal is raised by the least that lets it be factored.
+Matrix semidefinite_root(Matrix a);
+
 /// L^-1 b, reading only the lower triangle.
 Matrix solve_lower(const MatrixView& lower, Matrix b);
 

@@ -131,4 +131,19 @@ EMUBAYES_INLINE Matrix checked_cholesky(std::string_view name, const Matrix& a, 
   return *factor;
 }
 
+EMUBAYES_INLINE Matrix semidefinite_root(Matrix a) {
+  const Vector variances = diagonal_of(a);
+  const double largest = greatest(variances);
+  require(std::isfinite(largest), "a variance is ", largest, "; it must be finite");
+  if (largest <= 0) return zeros(a.rows(), a.rows());
+  for (double share = 1e-12; share < 100; share *= 100) {
+    // Each variance rises in proportion, so that outputs of any size keep their precision.
+    for (Index i = 0; i < a.rows(); ++i)
+      a(i, i) = std::max(variances[i], 0.0) * (1 + share) + 1e-300 +
+                (share > 1e-7 ? share * 1e-4 * largest : 0);
+    if (auto root = cholesky(a)) return std::move(*root);
+  }
+  refuse("the emulator's covariance is not positive semi-definite");
+}
+
 }  // namespace emubayes::detail

@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
-#include <numbers>
 #include <string_view>
 #include <utility>
 #include <vector>
 
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/chi_squared.hpp"
 #include "emubayes/detail/require.hpp"
 #include "emubayes/diagnostics/coverage.hpp"
 #include "emubayes/diagnostics/sample.hpp"
@@ -20,18 +20,6 @@ inline void require_levels(const Vector& levels) {
     require(levels[i] >= 0 && levels[i] <= 1, "levels has ", levels[i], " at entry ", i + 1,
             "; entries must be between 0 and 1");
   }
-}
-
-/// P(chi^2 > x) for x > 0, which is a finite sum for whole degrees of freedom.
-inline double chi_squared_tail(Index freedom, double x) {
-  const bool odd = freedom % 2 == 1;
-  double tail = odd ? std::erfc(std::sqrt(x / 2)) : 0;
-  double log_term = -x / 2 + (odd ? 0.5 * std::log(2 * x / std::numbers::pi) : 0);
-  for (Index k = 2 + freedom % 2; k <= freedom; k += 2) {
-    tail += std::exp(log_term);
-    log_term += std::log(x / static_cast<double>(k));
-  }
-  return tail;
 }
 
 EMUBAYES_INLINE double chi_squared_quantile(Index freedom, double p) {

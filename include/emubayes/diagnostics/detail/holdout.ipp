@@ -1,9 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 #include <vector>
 
+#include "emubayes/core/detail/layout.hpp"
 #include "emubayes/core/draws.hpp"
 #include "emubayes/core/error.hpp"
 #include "emubayes/core/types.hpp"
@@ -21,11 +23,11 @@ EMUBAYES_INLINE Intervals central_intervals(const std::vector<Draws>& methods, d
   Intervals intervals;
   for (const Draws& draws : methods) {
     if (draws.size() == 0) return {};
-    require_size("a draw", draws.dimension(), inputs);
+    require_at_least("the size of a draw", draws.dimension(), inputs);
     Matrix& ends = intervals.emplace_back(2, inputs);
     for (Index k = 0; k < inputs; ++k) {
-      ends(0, k) = quantile(draws.matrix().col(k), 0.5 * (1 - level));
-      ends(1, k) = quantile(draws.matrix().col(k), 0.5 * (1 + level));
+      ends(0, k) = quantile(column(draws.matrix(), k), 0.5 * (1 - level));
+      ends(1, k) = quantile(column(draws.matrix(), k), 0.5 * (1 + level));
     }
   }
   return intervals;
@@ -46,22 +48,56 @@ EMUBAYES_INLINE HoldoutResult score_intervals(const std::vector<Intervals>& by_r
     for (Index i = 0; i < truth.rows(); ++i) {
       const Intervals& intervals = by_run[to_size(result.runs[to_size(i)])];
       require_size("the list of draws that calibrate returns", std::ssize(intervals), methods);
-      score.lower.row(i) = intervals[to_size(method)].row(0);
-      score.upper.row(i) = intervals[to_size(method)].row(1);
+      set_row(score.lower, i, row(intervals[to_size(method)], 0));
+      set_row(score.upper, i, row(intervals[to_size(method)], 1));
     }
-    const Matrix held =
-        (truth.array() >= score.lower.array() && truth.array() <= score.upper.array())
-            .cast<double>();
-    score.coverage = held.colwise().mean();
-    score.width = (score.upper - score.lower).colwise().mean();
-    score.overall_coverage = held.mean();
+    const Matrix held = tabulate(truth.rows(), truth.cols(), [&](Index i, Index k) {
+      return truth(i, k) >= score.lower(i, k) && truth(i, k) <= score.upper(i, k) ? 1.0 : 0.0;
+    });
+    score.coverage = tabulate(truth.cols(), [&](Index k) { return mean_of(column(held, k)); });
+    score.width = tabulate(truth.cols(), [&](Index k) {
+      return mean_of(column(score.upper, k)) - mean_of(column(score.lower, k));
+    });
+    score.overall_coverage = mean_of(score.coverage);
+    const Vector by_test = tabulate(truth.rows(), [&](Index i) { return mean_of(row(held, i)); });
     score.overall_error =
-        truth.rows() < 2
-            ? not_a_number
-            : std::sqrt(sample_variance(held.rowwise().mean()) / static_cast<double>(truth.rows()));
+        truth.rows() < 2 ? not_a_number
+                         : std::sqrt(sample_variance(by_test) / static_cast<double>(truth.rows()));
     result.methods.push_back(std::move(score));
   }
   return result;
+}
+
+EMUBAYES_INLINE RunGroups group_runs(const Matrix& inputs, const Matrix& outputs,
+                                     const Matrix& settings, const HoldoutOptions& options) {
+  require_at_least("the number of runs", inputs.rows(), 3);
+  require_size("a column of outputs", outputs.rows(), inputs.rows());
+  require_finite("inputs", inputs);
+  require_finite("outputs", outputs);
+  require_at_least("folds", options.folds, 2);
+  require_at_least("tests", options.tests.value_or(1), 1);
+  require(options.level > 0 && options.level < 1, "level is ", options.level,
+          "; it must be above 0 and below 1");
+  const Layout layout(inputs.cols(), settings, options.columns);
+  std::vector<Index> order = layout.sampled();
+  order.insert(order.end(), layout.held().begin(), layout.held().end());
+  RunGroups grouped{layout, select_columns(inputs, layout.sampled()),
+                    held_out_groups(select_columns(inputs, order), settings.cols())};
+  require_at_least("the number of distinct points among the runs", std::ssize(grouped.groups), 3);
+  return grouped;
+}
+
+EMUBAYES_INLINE Vector outputs_at(const Matrix& settings, const Matrix& run_settings,
+                                  const Matrix& run_outputs) {
+  const std::vector<Index> places = distinct_rows(stacked(run_settings, settings)).places;
+  Vector values;
+  for (Index s = 0; s < settings.rows(); ++s) {
+    const Index run =
+        std::ranges::find(places, places[to_size(run_settings.rows() + s)]) - places.begin();
+    require(run < run_settings.rows(), "moved_to returned a setting that it was not given");
+    values = concatenated(values, row(run_outputs, run));
+  }
+  return values;
 }
 
 }  // namespace emubayes::detail

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "emubayes/core/detail/field.hpp"
+#include "emubayes/core/detail/layout.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/numerics/simd.hpp"
@@ -15,13 +16,19 @@ namespace emubayes::detail {
 
 using LatentList = std::shared_ptr<const std::vector<LatentGp>>;
 
+inline Index sampled_inputs(const LatentList& latents,
+                            const std::shared_ptr<const Layout>& layout) {
+  return layout ? std::ssize(layout->sampled()) : latents->front().dimension();
+}
+
 /// The just-in-time bivariate conditioning kernel of Roberts, Dietze and Huggins (2026). A location
 /// keeps v(u) = L^-1 c(u), for correlations c, so a new point costs one kernel row and one
 /// triangular product per output, and its covariance with any other one dot product. Nothing is
 /// allocated once the locations have been used.
 class GpField {
  public:
-  GpField(LatentList latents, const Anchors& anchors);
+  /// A layout holds some inputs at its one setting. It may be null.
+  GpField(LatentList latents, std::shared_ptr<const Layout> layout, const Anchors& anchors);
 
   [[nodiscard]] Index outputs() const { return std::ssize(anchor_counts_); }
   [[nodiscard]] Index basis_rows() const { return rows_; }
@@ -44,14 +51,27 @@ class GpField {
   [[nodiscard]] const LatentGp& gp(Index j) const { return (*latents_)[to_size(j)]; }
   [[nodiscard]] const double* basis(const Location& at, Index j) const;
 
+  [[nodiscard, gnu::always_inline]] double input(const Location& at, Index k) const {
+    return layout_ ? layout_->input(at.point.data(), 0, k) : at.point[k];
+  }
+
   [[gnu::always_inline]] void enter(Index i, Location& at, const Location* partner) {
     if (at.basis.rows() != rows_) [[unlikely]]
       at.basis = zeros(rows_, outputs());
-    for (Index k = 0; k < points_.cols(); ++k) points_(i, k) = at.point[k];
     bases_[to_size(i)] = at.basis.data();
-    if (partner == nullptr) return;
-    for (Index k = 0; k < points_.cols(); ++k) steps_(i, k) = at.point[k] - partner->point[k];
-    partner_bases_[to_size(i)] = partner->basis.data();
+    const Location& other = partner != nullptr ? *partner : at;
+    partner_bases_[to_size(i)] = other.basis.data();
+    const auto copy = [&](const auto& get) {
+      for (Index k = 0; k < points_.cols(); ++k) {
+        const double x = points_(i, k) = get(at, k);
+        if (partner != nullptr) steps_(i, k) = x - get(other, k);
+      }
+    };
+    if (layout_) [[unlikely]] {
+      copy([&](const Location& of, Index k) { return input(of, k); });
+    } else {
+      copy([](const Location& of, Index k) { return of.point[k]; });
+    }
   }
 
   /// `covariances` is null if the locations have no partners.
@@ -82,6 +102,7 @@ class GpField {
   }
 
   LatentList latents_;
+  std::shared_ptr<const Layout> layout_;
   std::vector<std::shared_ptr<const Support>> supports_;
   std::vector<Index> anchor_counts_;
   Index rows_ = 0;

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "emubayes/core/detail/field.hpp"
+#include "emubayes/core/detail/layout.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/numerics/simd.hpp"
 #include "emubayes/gp/detail/conditioning.hpp"
@@ -13,14 +14,16 @@
 
 namespace emubayes::detail {
 
-EMUBAYES_INLINE GpField::GpField(LatentList latents, const Anchors& anchors)
-    : latents_(std::move(latents)) {
+EMUBAYES_INLINE GpField::GpField(LatentList latents, std::shared_ptr<const Layout> layout,
+                                 const Anchors& anchors)
+    : latents_(std::move(latents)), layout_(std::move(layout)) {
   for (Index j = 0; j < std::ssize(*latents_); ++j) {
     const Index count = anchors.empty() ? 0 : anchors[to_size(j)].cols();
     anchor_counts_.push_back(count);
     supports_.push_back(
         count == 0 ? std::shared_ptr<const Support>(latents_, &gp(j).support())
-                   : std::make_shared<const Support>(gp(j).with_anchors(anchors[to_size(j)])));
+                   : std::make_shared<const Support>(gp(j).with_anchors(
+                         layout_ ? layout_->expanded(anchors[to_size(j)]) : anchors[to_size(j)])));
     rows_ = std::max(rows_, supports_.back()->inverse_factor.rows());
   }
 }
@@ -46,7 +49,7 @@ EMUBAYES_INLINE void GpField::evaluate(Locations locations, Locations partners, 
 
 EMUBAYES_INLINE double GpField::covariance(const Location& a, const Location& b, Index j) const {
   const simd::Pack prior =
-      gp(j).prior_correlation([&](Index k) { return simd::splat(a.point[k] - b.point[k]); });
+      gp(j).prior_correlation([&](Index k) { return simd::splat(input(a, k) - input(b, k)); });
   return gp(j).hyperparameters().variance * (prior[0] - dot(basis(a, j), basis(b, j), rows_));
 }
 

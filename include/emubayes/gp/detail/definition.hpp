@@ -42,12 +42,15 @@ struct Recipe {
   Names names{};
   Warnings fit_warnings{};
   Notes notes{};
+  Index controls = 0;  ///< How many of the last inputs have a factor of the kernel to themselves.
 };
 
 void require_runs(const Matrix& inputs, const Matrix& outputs, const Names& names);
 
 /// Each GP keeps half a square matrix, and each thread works on four more.
 void require_room(Index runs, Index outputs, Index latents, Index threads);
+
+void require_controls(Index controls, Index inputs);
 
 LatentList condition_latents(const Recipe& recipe, Index threads);
 

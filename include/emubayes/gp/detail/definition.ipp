@@ -58,15 +58,21 @@ EMUBAYES_INLINE void require_room(Index runs, Index outputs, Index latents, Inde
       "an emulator of ", runs, " runs and ", outputs, " outputs");
 }
 
+EMUBAYES_INLINE void require_controls(Index controls, Index inputs) {
+  require(controls >= 0 && controls < inputs, "controls is ", controls,
+          "; it must be at least 0 and below the number of inputs, ", inputs);
+}
+
 EMUBAYES_INLINE LatentList condition_latents(const Recipe& recipe, Index threads) {
   require_runs(recipe.inputs, recipe.outputs, recipe.names);
+  require_controls(recipe.controls, recipe.inputs.cols());
   const Matrix targets = recipe.basis ? recipe.basis->scores(recipe.outputs) : recipe.outputs;
   require_size("the list of hyperparameters", std::ssize(recipe.hyperparameters), targets.cols());
   require_room(targets.rows(), recipe.outputs.cols(), targets.cols(), threads);
   std::vector<std::optional<LatentGp>> made(recipe.hyperparameters.size());
   Monitor monitor;
   parallel_for(targets.cols(), threads, monitor, [&](Index j) {
-    made[to_size(j)].emplace(recipe.kernel, recipe.inputs, column(targets, j),
+    made[to_size(j)].emplace(recipe.kernel, recipe.controls, recipe.inputs, column(targets, j),
                              recipe.hyperparameters[to_size(j)],
                              recipe.jitters.empty() ? 0 : recipe.jitters[to_size(j)]);
   });

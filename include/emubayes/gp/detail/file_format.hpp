@@ -18,13 +18,16 @@
 namespace emubayes::detail {
 
 inline constexpr std::string_view file_mark = "emubayes-emulator";
-inline constexpr Index file_version = 1;
+inline constexpr Index file_version = 2;
+
+/// The oldest version that can hold it, so that older releases read what they can.
+inline Index version_for(const Recipe& recipe) { return recipe.controls > 0 ? 2 : 1; }
 
 std::string checksum_line(std::string_view body);
 
 /// The one description of the file's body, for writing and for reading.
 template <class Archive>
-void transfer(Archive& archive, Recipe& recipe) {
+void transfer(Archive& archive, Recipe& recipe, Index version) {
   std::vector<std::string> kernel{std::string(kernel_name(recipe.kernel))};
   archive.strings("kernel", kernel);
   bool known = false;
@@ -36,6 +39,7 @@ void transfer(Archive& archive, Recipe& recipe) {
   }
   require(known, "its kernel is unknown");
   archive.count("features", recipe.features);
+  if (version >= 2) archive.count("controls", recipe.controls);
   archive.strings("input_names", recipe.names.inputs);
   archive.strings("output_names", recipe.names.outputs);
   archive.strings("warnings", recipe.fit_warnings);
@@ -74,7 +78,7 @@ void transfer(Archive& archive, Recipe& recipe) {
 }
 
 /// Checks the mark, the version and the checksum, and returns what lies between them.
-std::string read_body(std::istream& in);
+std::string read_body(std::istream& in, Index& version);
 
 }  // namespace emubayes::detail
 

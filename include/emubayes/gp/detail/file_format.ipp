@@ -22,7 +22,7 @@ EMUBAYES_INLINE std::string checksum_line(std::string_view body) {
   return text("checksum ", crc.checksum());
 }
 
-EMUBAYES_INLINE std::string read_body(std::istream& in) {
+EMUBAYES_INLINE std::string read_body(std::istream& in, Index& version) {
   require(in.good(), "the emulator file cannot be read");
   std::string content(file_mark.size() + 4, '\0');
   in.read(content.data(), std::ssize(content));
@@ -35,7 +35,7 @@ EMUBAYES_INLINE std::string read_body(std::istream& in) {
   std::erase(content, '\r');
   const std::size_t first = content.find('\n');
   require(first != std::string::npos, "the emulator file is truncated: it has only one line");
-  Index version = 0;
+
   std::istringstream head(content.substr(file_mark.size(), first - file_mark.size()));
   head.imbue(std::locale::classic());
   require(head >> version && version >= 1,

@@ -83,7 +83,16 @@ class PackedPoints {
  public:
   PackedPoints() = default;
 
-  explicit PackedPoints(const Matrix& columns);
+  /// With controls, the correlation is that over the last `controls` coordinates times that over
+  /// the others.
+  explicit PackedPoints(const Matrix& columns, Index controls = 0);
+
+  /// The same points in some of their coordinates.
+  [[nodiscard]] PackedPoints part(Index first, Index count) const;
+
+  /// The cosine and the sine of 2 pi (point i . query + phases[i]) for each point. `phases` may be
+  /// null.
+  void waves(const double* query, const double* phases, double* cosines, double* sines) const;
 
   /// sums[q] += sum_i weights[i] correlation(query q, point i). Unless `rows` is null, those
   /// correlations go to rows + q stride.
@@ -94,19 +103,10 @@ class PackedPoints {
   void cosine_sums(const Queries& queries, const double* phases, const double* weights,
                    double* sums) const;
 
-  /// The correlations of one query, and their decays, with the points from `first` on.
+  /// The correlations of one query, and their decays, with the points from `first` on. With
+  /// controls, `control_decays` gets those that hold for the controls' coordinates.
   void column(KernelKind kind, const double* query, Index first, double* values,
-              double* decays) const {
-    with_kernel(kind, [&]<Kernel K>(K) {
-      for (Index i = first - first % simd::width; i < size_; i += simd::width) {
-        simd::Pack squared[1];
-        simd::Pack decay;
-        distances<1>(i, query, 1, squared);
-        simd::store(values + i, correlation<K>(squared[0], decay));
-        simd::store(decays + i, decay);
-      }
-    });
-  }
+              double* decays = nullptr, double* control_decays = nullptr) const;
 
   /// With t_i = decays[i] (coordinate k of point i - that of the query)^2 for the points from
   /// `first` on: adds `scale` t to `spread`, t . a to `with_a` and t . b to `with_b`.
@@ -189,6 +189,7 @@ class PackedPoints {
   }
 
   Index dimension_ = 0;
+  Index controls_ = 0;
   Index size_ = 0;
   Vector data_;
 };

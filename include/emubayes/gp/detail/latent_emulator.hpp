@@ -6,10 +6,11 @@
 
 #include "emubayes/core/detail/batch.hpp"
 #include "emubayes/core/detail/field.hpp"
+#include "emubayes/core/detail/layout.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/gp/detail/conditioning.hpp"
-#include "emubayes/gp/detail/spectrum.hpp"
+#include "emubayes/gp/detail/frequencies.hpp"
 #include "emubayes/gp/detail/trajectory.hpp"
 
 namespace emubayes::detail {
@@ -20,11 +21,15 @@ class LatentGps {
   LatentGps(LatentList latents, Index features);
 
   [[nodiscard]] const LatentList& list() const { return latents_; }
+  [[nodiscard]] Index features() const { return features_; }
 
-  [[nodiscard]] Index input_dimension() const { return latents_->front().dimension(); }
+  /// As functions of the layout's sampled inputs, at its one setting.
+  [[nodiscard]] LatentGps held_at(const Layout& layout) const;
+
+  [[nodiscard]] Index input_dimension() const { return sampled_inputs(latents_, layout_); }
   [[nodiscard]] Index output_dimension() const { return std::ssize(*latents_); }
-  [[nodiscard]] GpField field(const Anchors& anchors) const { return {latents_, anchors}; }
-  [[nodiscard]] LatentTrajectory mean_trajectory() const { return LatentTrajectory(latents_); }
+  [[nodiscard]] GpField field(const Anchors& anchors) const { return {latents_, layout_, anchors}; }
+  [[nodiscard]] LatentTrajectory mean_trajectory() const { return {latents_, layout_}; }
   [[nodiscard]] Vector predict(const Vector& u) const { return mean_trajectory()(u); }
 
   // Rough times of one evaluation, in multiply-adds.
@@ -44,15 +49,16 @@ class LatentGps {
   /// Built on first use: it takes longer than fitting a small design.
   struct LazySpectrum {
     std::mutex mutex;
-    std::optional<Spectrum> value;
+    std::optional<Frequencies> value;
   };
 
   [[nodiscard]] Index runs() const { return latents_->front().runs(); }
 
-  [[nodiscard]] const Spectrum& spectrum() const;
+  [[nodiscard]] const Frequencies& spectrum() const;
 
   LatentList latents_;
   Index features_;
+  std::shared_ptr<const Layout> layout_;
   std::shared_ptr<LazySpectrum> spectrum_ = std::make_shared<LazySpectrum>();
 };
 

@@ -1,19 +1,21 @@
 #pragma once
 
 #include <array>
+#include <memory>
 #include <mutex>
 #include <utility>
 #include <vector>
 
 #include "emubayes/core/detail/field.hpp"
+#include "emubayes/core/detail/layout.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/require.hpp"
 #include "emubayes/gp/detail/conditioning.hpp"
+#include "emubayes/gp/detail/frequencies.hpp"
 #include "emubayes/gp/detail/latent_emulator.hpp"
 #include "emubayes/gp/detail/latent_gp.hpp"
-#include "emubayes/gp/detail/spectrum.hpp"
 #include "emubayes/gp/detail/trajectory.hpp"
 
 namespace emubayes::detail {
@@ -22,6 +24,12 @@ EMUBAYES_INLINE LatentGps::LatentGps(LatentList latents, Index features)
     : latents_(std::move(latents)), features_(features) {
   require(features >= 1 && features <= 1'000'000, "features is ", features,
           "; it must be between 1 and 1000000");
+}
+
+EMUBAYES_INLINE LatentGps LatentGps::held_at(const Layout& layout) const {
+  LatentGps copy = *this;
+  if (!layout.held().empty()) copy.layout_ = std::make_shared<const Layout>(layout);
+  return copy;
 }
 
 EMUBAYES_INLINE double LatentGps::trajectory_cost() const {
@@ -61,12 +69,13 @@ EMUBAYES_INLINE LatentTrajectory LatentGps::draw_trajectory(Rng& rng) const {
   std::vector<Path> paths;
   paths.reserve(latents_->size());
   for (const LatentGp& gp : *latents_) paths.push_back(draw_path(gp, spectrum(), features_, rng));
-  return LatentTrajectory(latents_, std::move(paths));
+  return {latents_, layout_, std::move(paths)};
 }
 
-EMUBAYES_INLINE const Spectrum& LatentGps::spectrum() const {
+EMUBAYES_INLINE const Frequencies& LatentGps::spectrum() const {
   const std::scoped_lock lock(spectrum_->mutex);
-  if (!spectrum_->value) spectrum_->value.emplace(latents_->front().kind(), input_dimension());
+  const LatentGp& gp = latents_->front();
+  if (!spectrum_->value) spectrum_->value.emplace(gp.kind(), gp.dimension(), gp.controls());
   return *spectrum_->value;
 }
 

@@ -24,10 +24,11 @@ struct Support {
 class LatentGp {
  public:
   /// `inputs` has one run per row. `jitter` is the least to use, relative to the variance.
-  LatentGp(KernelKind kind, const Matrix& inputs, Vector outputs, Hyperparameters given,
-           double jitter);
+  LatentGp(KernelKind kind, Index controls, const Matrix& inputs, Vector outputs,
+           Hyperparameters given, double jitter);
 
   [[nodiscard]] KernelKind kind() const { return kind_; }
+  [[nodiscard]] Index controls() const { return controls_; }
   [[nodiscard]] const Hyperparameters& hyperparameters() const { return given_; }
   [[nodiscard]] Index dimension() const { return scaled_runs_.cols(); }
   [[nodiscard]] Index runs() const { return scaled_runs_.rows(); }
@@ -37,7 +38,7 @@ class LatentGp {
   [[nodiscard]] const Support& support() const { return support_; }
   [[nodiscard]] double log_evidence() const { return log_evidence_; }
 
-  /// Each run predicted from the others, with its noise.
+  /// Each run predicted from those outside its group, with its noise.
   [[nodiscard]] const Moments& held_out() const { return held_out_; }
 
   // Both relative to the variance. The noise ratio includes the jitter.
@@ -63,22 +64,31 @@ class LatentGp {
   /// The prior correlations across a register of steps, where step(k) is their coordinate k.
   template <class Step>
   [[nodiscard]] simd::Pack prior_correlation(const Step& step) const {
-    simd::Pack squared{};
-    for (Index k = 0; k < scales_.size(); ++k) {
-      const simd::Pack scaled = step(k) * scales_[k];
-      squared = simd::fma(scaled, scaled, squared);
-    }
-    return correlation(kind_, squared);
+    const auto over = [&](Index from, Index to) {
+      simd::Pack squared{};
+      for (Index k = from; k < to; ++k) {
+        const simd::Pack scaled = step(k) * scales_[k];
+        squared = simd::fma(scaled, scaled, squared);
+      }
+      return correlation(kind_, squared);
+    };
+    const Index split = scales_.size() - controls_;
+    simd::Pack value = over(0, split);
+    if (controls_ > 0) [[unlikely]]
+      value *= over(split, scales_.size());
+    return value;
   }
+
+  /// For points in rows: their stored coordinates, and in `prior_means` the prior mean.
+  Matrix stored_rows(const Matrix& given, Vector& prior_means) const;
 
   /// The runs followed by anchors (in columns), which change no mean. The anchors' small noise
   /// keeps the factor stable, and leaves the split of f into anchors and remainder exact.
   [[nodiscard]] Support with_anchors(const Matrix& anchors) const;
 
  private:
-  Matrix stored_rows(const Matrix& given, Vector& prior_means) const;
-
   KernelKind kind_;
+  Index controls_;
   Hyperparameters given_;
   Vector outputs_, centre_, scales_;
   Matrix scaled_runs_;  ///< One per row.

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <utility>
+#include <vector>
 
+#include "emubayes/core/detail/layout.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/numerics/linear_algebra.hpp"
@@ -28,17 +30,17 @@ struct Factorisation {
 };
 
 /// Adds jitter until each point keeps, given the others, a variance that rounding cannot swamp.
-inline Factorisation factorise(KernelKind kind, const Matrix& points, const Vector& noise,
-                               double jitter) {
+inline Factorisation factorise(KernelKind kind, Index controls, const Matrix& points,
+                               const Vector& noise, double jitter) {
   const Index count = points.cols();
-  const PackedPoints packed(points);
+  const PackedPoints packed(points, controls);
   Vector column(padded(count));
-  Vector decays(padded(count));
+
   Factorisation result{zeros(count, count), Matrix(), Vector(), jitter};
   for (; result.jitter < 2 * most_jitter;
        result.jitter = std::max(least_jitter, 10 * result.jitter)) {
     for (Index j = 0; j < count; ++j) {
-      packed.column(kind, column_data(points, j), j, column.data(), decays.data());
+      packed.column(kind, column_data(points, j), j, column.data());
       std::copy_n(column.data() + j, count - j, &result.factor(j, j));
       result.factor(j, j) = 1 + noise[j] + result.jitter;
     }
@@ -54,9 +56,33 @@ inline Factorisation factorise(KernelKind kind, const Matrix& points, const Vect
          " times the variance; use a larger nugget or shorter length scales");
 }
 
-EMUBAYES_INLINE LatentGp::LatentGp(KernelKind kind, const Matrix& inputs, Vector outputs,
-                                   Hyperparameters given, double jitter)
-    : kind_(kind), given_(std::move(given)), outputs_(std::move(outputs)) {
+/// Each group of runs from all the others, in closed form (Rasmussen and Williams 2006,
+/// equation 5.12, by blocks). The variances are relative to the kernel's.
+inline Moments predict_held_out(const Factorisation& parts, const Vector& weights,
+                                const Vector& outputs,
+                                const std::vector<std::vector<Index>>& groups) {
+  Moments result{outputs, each(parts.precisions, [](double precision) { return 1 / precision; })};
+  for (const std::vector<Index>& group : groups) {
+    if (group.size() == 1) {
+      result.mean[group[0]] -= weights[group[0]] * result.variance[group[0]];
+      continue;
+    }
+    const Matrix some = select_columns(parts.inverse, group);
+    const Matrix root = invert_lower(semidefinite_root(cross_product(some, some)));
+    const Vector errors =
+        transposed_times(root, times(root, column(select_rows(weights, group), 0)));
+    for (Index i = 0; i < errors.size(); ++i) {
+      result.mean[group[to_size(i)]] -= errors[i];
+      result.variance[group[to_size(i)]] =
+          dot_product(column_data(root, i), column_data(root, i), root.rows());
+    }
+  }
+  return result;
+}
+
+EMUBAYES_INLINE LatentGp::LatentGp(KernelKind kind, Index controls, const Matrix& inputs,
+                                   Vector outputs, Hyperparameters given, double jitter)
+    : kind_(kind), controls_(controls), given_(std::move(given)), outputs_(std::move(outputs)) {
   require_hyperparameters(given_, inputs.cols());
   const Index count = inputs.rows();
   centre_ = tabulate(inputs.cols(), [&](Index k) {
@@ -73,21 +99,21 @@ EMUBAYES_INLINE LatentGp::LatentGp(KernelKind kind, const Matrix& inputs, Vector
 
   // Without variance the runs say nothing: the limit of a huge noise ratio.
   const double ratio = sd_ > 0 ? std::min(given_.nugget / given_.variance, 1e100) : 1e100;
-  const auto parts = factorise(kind, points, filled(count, ratio), jitter);
+  const auto parts = factorise(kind, controls, points, filled(count, ratio), jitter);
   jitter_ = parts.jitter;
   noise_ratio_ = ratio + jitter_;
-  support_ = {PackedPoints(points), PackedTriangle(parts.inverse), filled(padded(count), 0)};
+  support_ = {PackedPoints(points, controls), PackedTriangle(parts.inverse),
+              filled(padded(count), 0)};
   if (sd_ == 0) {
     held_out_ = {prior_means, filled(count, given_.nugget)};
     return;
   }
   const Vector whitened = solve_lower_vector(parts.factor, residual);
   support_.weights = resized(solve_lower_transposed(parts.factor, whitened), padded(count));
-  // Rasmussen and Williams (2006), equation 5.12.
-  held_out_ = {
-      tabulate(count,
-               [&](Index i) { return outputs_[i] - support_.weights[i] / parts.precisions[i]; }),
-      each(parts.precisions, [&](double precision) { return given_.variance / precision; })};
+  held_out_ =
+      predict_held_out(parts, support_.weights, outputs_, held_out_groups(inputs, controls));
+  held_out_.variance =
+      each(held_out_.variance, [&](double share) { return given_.variance * share; });
   log_evidence_ = -0.5 * (static_cast<double>(count) * (log_two_pi + 2 * std::log(sd_)) +
                           log_determinant(parts.factor) +
                           sum_over(count, [&](Index i) { return square(whitened[i] / sd_); }));
@@ -101,7 +127,8 @@ EMUBAYES_INLINE Support LatentGp::with_anchors(const Matrix& anchors) const {
   set_block(points, 0, runs(), transposed(stored_rows(transposed(anchors), prior_means)));
   const Vector noise =
       tabulate(count, [&](Index i) { return i < runs() ? noise_ratio_ : least_jitter; });
-  return {PackedPoints(points), PackedTriangle(factorise(kind_, points, noise, 0).inverse),
+  return {PackedPoints(points, controls_),
+          PackedTriangle(factorise(kind_, controls_, points, noise, 0).inverse),
           resized(support_.weights, padded(count))};
 }
 

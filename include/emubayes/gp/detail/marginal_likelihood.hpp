@@ -16,7 +16,7 @@ class MarginalLikelihood {
  public:
   /// `points` are in columns; `trend` has a row per run.
   MarginalLikelihood(KernelKind kind, Matrix points, const Matrix& trend, const Vector& y,
-                     Range variance, Range nugget);
+                     Range variance, Range nugget, Index controls = 0);
 
   // Of the last theta given to value().
   [[nodiscard]] const Vector& coefficients() const { return beta_; }
@@ -42,11 +42,12 @@ class MarginalLikelihood {
   [[nodiscard]] Matrix precision_columns(const Matrix& inverse, Index first) const;
 
   KernelKind kind_;
+  Index controls_;
   Matrix points_;
   Index runs_;
   Matrix system_;  ///< The trend, then y.
   Range variance_range_, nugget_range_;
-  Matrix factor_, decays_, scaled_;
+  Matrix factor_, decays_, control_decays_, scaled_;
   Vector column_, beta_, whitened_;
   PackedPoints packed_;
   double ratio_ = 0, variance_ = 1;

@@ -21,8 +21,9 @@ namespace emubayes::detail {
 
 EMUBAYES_INLINE MarginalLikelihood::MarginalLikelihood(KernelKind kind, Matrix points,
                                                        const Matrix& trend, const Vector& y,
-                                                       Range variance, Range nugget)
+                                                       Range variance, Range nugget, Index controls)
     : kind_(kind),
+      controls_(controls),
       points_(std::move(points)),
       runs_(y.size()),
       system_(runs_, trend.cols() + 1),
@@ -30,6 +31,7 @@ EMUBAYES_INLINE MarginalLikelihood::MarginalLikelihood(KernelKind kind, Matrix p
       nugget_range_(nugget),
       factor_(zeros(runs_, runs_)),
       decays_(zeros(padded(runs_), runs_)),
+      control_decays_(zeros(padded(runs_), controls > 0 ? runs_ : 0)),
       column_(filled(padded(runs_), 0)) {
   set_block(system_, 0, 0, trend);
   set_column(system_, trend.cols(), y);
@@ -41,15 +43,18 @@ EMUBAYES_INLINE double MarginalLikelihood::value(const Vector& theta) {
   const Vector scales =
       tabulate(dimension, [&](Index k) { return kernel_scale(kind_) * std::exp(-theta[k]); });
   scaled_ = tabulate(dimension, runs_, [&](Index k, Index i) { return scales[k] * points_(k, i); });
-  packed_ = PackedPoints(scaled_);
+  packed_ = PackedPoints(scaled_, controls_);
   for (Index j = 0; j < runs_; ++j) {
     double* decays = column_data(decays_, j);
-    packed_.column(kind_, column_data(scaled_, j), j, column_.data(), decays);
+    double* control_decays = controls_ > 0 ? column_data(control_decays_, j) : decays;
+    packed_.column(kind_, column_data(scaled_, j), j, column_.data(), decays, control_decays);
     std::copy_n(column_.data() + j, runs_ - j, &factor_(j, j));
     factor_(j, j) = 1 + ratio_ + least_jitter;
     // Only pairs below the diagonal count in slope().
-    std::fill(decays + j - j % simd::width, decays + j + 1, 0.0);
-    std::fill(decays + runs_, decays + decays_.rows(), 0.0);
+    for (double* part : {decays, control_decays}) {
+      std::fill(part + j - j % simd::width, part + j + 1, 0.0);
+      std::fill(part + runs_, part + decays_.rows(), 0.0);
+    }
   }
   if (!cholesky_in_place(factor_) || !fit_trend()) return infinity;
 
@@ -77,8 +82,9 @@ EMUBAYES_INLINE Slope MarginalLikelihood::slope() {
       std::copy_n(column_data(precision, j - first) + j - first, runs_ - j, column_.data() + j);
       traces[dimension] += ratio_ * column_[j];
       for (Index k = 0; k < dimension; ++k) {
-        packed_.stretch(column_data(scaled_, j), k, j, column_data(decays_, j), alpha[j],
-                        column_data(moved, k), alpha.data(), moved(j, k), column_.data(),
+        packed_.stretch(column_data(scaled_, j), k, j,
+                        column_data(k < dimension - controls_ ? decays_ : control_decays_, j),
+                        alpha[j], column_data(moved, k), alpha.data(), moved(j, k), column_.data(),
                         traces[k]);
       }
     }

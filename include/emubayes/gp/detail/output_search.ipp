@@ -85,8 +85,7 @@ class OutputSearch {
             select_rows(space_.points.transpose(), rows).transpose(),
             select_rows(space_.trend, rows),
             select_rows(y_, rows),
-            options_.relative_variance,
-            nugget_};
+            options_.relative_variance, nugget_, options_.controls};
   }
 
   /// An input whose effect is weak but curved has two optima: a long length scale, which fits its
@@ -143,6 +142,7 @@ class OutputSearch {
 EMUBAYES_INLINE Recipe fit_recipe(const Matrix& inputs, const Matrix& outputs,
                                   std::optional<Basis> basis, const FitOptions& options) {
   require_fit_options(options, inputs.rows(), inputs.cols());
+require_controls(options.controls, inputs.cols());
   const Matrix targets = basis ? basis->scores(outputs) : outputs;
   require_room(inputs.rows(), outputs.cols(), targets.cols(), options.threads);
   const SearchSpace space(inputs, options);
@@ -150,7 +150,7 @@ EMUBAYES_INLINE Recipe fit_recipe(const Matrix& inputs, const Matrix& outputs,
                 .inputs = inputs,
                 .outputs = outputs,
                 .basis = std::move(basis),
-                .names = options.names};
+                .names = options.names, .controls = options.controls};
   recipe.hyperparameters.resize(to_size(targets.cols()));
   Monitor monitor(options.progress, "fitting", targets.cols());
   parallel_for(targets.cols(), options.threads, monitor, [&](Index j) {

@@ -1,9 +1,6 @@
 #pragma once
 
-#include <algorithm>
-
 #include "emubayes/core/types.hpp"
-#include "emubayes/detail/numerics/simd.hpp"
 #include "emubayes/gp/detail/kernel_rows.hpp"
 
 namespace emubayes::detail {
@@ -27,46 +24,8 @@ class PackedTriangle {
   [[nodiscard]] Vector multiply_transposed(const Vector& vector) const;
 
  private:
-  /// How many doubles ahead of its use a large matrix is fetched from memory.
-  static constexpr Index lookahead = 512;
-
   static Index offset(Index row) { return row * (row + panel) / 2; }
   static Index at(Index i, Index j) { return offset(i - i % panel) + j * panel + i % panel; }
-
-  template <int Block>
-  void multiply_panel(Index row, const double* vectors, Index stride, double* const* products,
-                      Index shift) const {
-    simd::Pack upper[to_size(Block)] = {};
-    simd::Pack lower[to_size(Block)] = {};
-    const double* entry = data_.data() + offset(row);
-    const Index both = std::min(size_, row + simd::width);
-    Index j = 0;
-    for (; j < both; ++j, entry += panel) {
-      __builtin_prefetch(entry + lookahead);
-      if constexpr (panel > 8) __builtin_prefetch(entry + lookahead + 8);
-      const simd::Pack top = simd::load(entry);
-      const simd::Pack bottom = simd::load(entry + simd::width);
-#pragma GCC unroll 8
-      for (int q = 0; q < Block; ++q) {
-        const simd::Pack x = simd::splat(vectors[q * stride + j]);
-        upper[q] = simd::fma(top, x, upper[q]);
-        lower[q] = simd::fma(bottom, x, lower[q]);
-      }
-    }
-    for (const Index end = std::min(size_, row + panel); j < end; ++j, entry += panel) {
-      const simd::Pack bottom = simd::load(entry + simd::width);
-#pragma GCC unroll 8
-      for (int q = 0; q < Block; ++q) {
-        lower[q] = simd::fma(bottom, simd::splat(vectors[q * stride + j]), lower[q]);
-      }
-    }
-#pragma GCC unroll 8
-    for (int q = 0; q < Block; ++q) {
-      double* const to = products[q] + shift + row;
-      simd::store(to, upper[q]);
-      simd::store(to + simd::width, lower[q]);
-    }
-  }
 
   Index size_ = 0;
   Vector data_;

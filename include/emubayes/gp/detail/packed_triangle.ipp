@@ -1,11 +1,14 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
+#include "emubayes/detail/numerics/simd.hpp"
 #include "emubayes/gp/detail/kernel_rows.hpp"
 #include "emubayes/gp/detail/packed_triangle.hpp"
+#include "emubayes/gp/detail/panel_product.hpp"
 
 namespace emubayes::detail {
 
@@ -22,7 +25,9 @@ EMUBAYES_INLINE void PackedTriangle::multiply(const double* vectors, Index strid
                                               double* const* products, Index shift) const {
   for (Index row = 0; row < size_; row += panel) {
     in_blocks<query_block>(count, [&](auto block, Index q) {
-      multiply_panel<block()>(row, vectors + q * stride, stride, products + q, shift);
+      multiply_panel<block()>(data_.data() + offset(row), std::min(size_, row + simd::width),
+                              std::min(size_, row + panel), vectors + q * stride, stride,
+                              products + q, shift + row);
     });
   }
 }

@@ -8,6 +8,7 @@
 
 #include "emubayes/core/detail/access.hpp"
 #include "emubayes/core/error.hpp"
+#include "emubayes/core/types.hpp"
 #include "emubayes/detail/require.hpp"
 #include "emubayes/detail/text.hpp"
 #include "emubayes/gp/detail/definition.hpp"
@@ -21,9 +22,9 @@ namespace emubayes {
 EMUBAYES_INLINE void save_gp(std::ostream& out, const GaussianProcess& gp) {
   detail::Recipe recipe = detail::Access::recipe(gp);
   detail::TextWriter writer;
-  detail::transfer(writer, recipe);
-  const std::string body =
-      detail::text(detail::file_mark, ' ', detail::file_version, '\n', writer.str());
+  const Index version = detail::version_for(recipe);
+  detail::transfer(writer, recipe, version);
+  const std::string body = detail::text(detail::file_mark, ' ', version, '\n', writer.str());
   const std::string file = body + detail::checksum_line(body) + '\n';
   if (!out.write(file.data(), std::ssize(file)).flush()) {
     throw std::ios_base::failure("the emulator could not be written");
@@ -31,10 +32,11 @@ EMUBAYES_INLINE void save_gp(std::ostream& out, const GaussianProcess& gp) {
 }
 
 EMUBAYES_INLINE GaussianProcess load_gp(std::istream& in, const LoadOptions& options) {
-  detail::TextReader reader(detail::read_body(in));
+  Index version = 0;
+  detail::TextReader reader(detail::read_body(in, version));
   detail::Recipe recipe;
   try {
-    detail::transfer(reader, recipe);
+    detail::transfer(reader, recipe, version);
     reader.finish();
   } catch (const InputError& error) {
     detail::refuse("the emulator file is damaged: ", error.what());

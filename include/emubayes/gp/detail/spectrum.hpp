@@ -1,5 +1,7 @@
 #pragma once
 
+#include <numbers>
+
 #include "emubayes/core/types.hpp"
 #include "emubayes/gp/kernel.hpp"
 
@@ -12,6 +14,9 @@ namespace emubayes::detail {
 /// linear table, and each draw comes with the exact importance weight for that table.
 class Spectrum {
  public:
+  /// The logarithm of 1e12. The tail probability at a position is exp(-log_tail_range position).
+  static constexpr double log_tail_range = 12 * std::numbers::ln10;
+
   struct Radius {
     double value;
     double weight;  ///< Averages 1 over a uniform position.

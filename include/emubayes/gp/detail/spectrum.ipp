@@ -26,7 +26,8 @@ EMUBAYES_INLINE Spectrum::Spectrum(KernelKind kind, Index dimension)
   }
   log_constant_ = -top - std::log(tail[nodes - 1]);
   for (Index edge = 1; edge <= cells; ++edge) {
-    const double mass = tail[nodes - 1] * std::pow(1e-12, static_cast<double>(edge) / cells);
+    const double mass =
+        tail[nodes - 1] * std::exp(-log_tail_range * static_cast<double>(edge) / cells);
     const Index i = std::lower_bound(tail.data(), tail.data() + nodes, mass) - tail.data();
     edges_[edge] =
         std::exp(t(i) + step * std::log(tail[i] / mass) / std::log(tail[i] / tail[i - 1]));

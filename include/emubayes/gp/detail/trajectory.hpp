@@ -1,14 +1,16 @@
 #pragma once
 
+#include <memory>
 #include <vector>
 
+#include "emubayes/core/detail/layout.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/gp/detail/conditioning.hpp"
+#include "emubayes/gp/detail/frequencies.hpp"
 #include "emubayes/gp/detail/kernel_rows.hpp"
 #include "emubayes/gp/detail/latent_gp.hpp"
-#include "emubayes/gp/detail/spectrum.hpp"
 
 namespace emubayes::detail {
 
@@ -21,14 +23,18 @@ struct Path {
   Vector weights;  ///< Of the correlations with the runs.
 };
 
-Path draw_path(const LatentGp& gp, const Spectrum& spectrum, Index features, Rng& rng);
+Path draw_path(const LatentGp& gp, const Frequencies& spectrum, Index features, Rng& rng);
 
 /// A trajectory of each latent GP; without paths, their means.
 class LatentTrajectory {
  public:
-  explicit LatentTrajectory(LatentList latents, std::vector<Path> paths = {});
+  /// A layout holds some inputs at its one setting. It may be null.
+  LatentTrajectory(LatentList latents, std::shared_ptr<const Layout> layout,
+                   std::vector<Path> paths = {});
 
-  [[nodiscard]] Index dimension() const { return latents_->front().dimension(); }
+  [[nodiscard]] const std::vector<Path>& paths() const { return paths_; }
+
+  [[nodiscard]] Index dimension() const { return sampled_inputs(latents_, layout_); }
   [[nodiscard]] Index outputs() const { return std::ssize(*latents_); }
 
   Vector operator()(const Vector& u) const;
@@ -39,6 +45,7 @@ class LatentTrajectory {
   static constexpr Index block = 72;
 
   LatentList latents_;
+  std::shared_ptr<const Layout> layout_;
   std::vector<Path> paths_;
 };
 

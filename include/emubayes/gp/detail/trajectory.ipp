@@ -3,43 +3,37 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <numbers>
+#include <memory>
 #include <utility>
 #include <vector>
 
 #include "emubayes/core/detail/batch.hpp"
+#include "emubayes/core/detail/layout.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/numerics/simd.hpp"
 #include "emubayes/detail/require.hpp"
 #include "emubayes/gp/detail/conditioning.hpp"
-#include "emubayes/gp/detail/kernel_kinds.hpp"
+#include "emubayes/gp/detail/frequencies.hpp"
 #include "emubayes/gp/detail/kernel_rows.hpp"
 #include "emubayes/gp/detail/latent_gp.hpp"
 #include "emubayes/gp/detail/packed_triangle.hpp"
-#include "emubayes/gp/detail/spectrum.hpp"
 #include "emubayes/gp/detail/trajectory.hpp"
 
 namespace emubayes::detail {
 
-EMUBAYES_INLINE Path draw_path(const LatentGp& gp, const Spectrum& spectrum, Index features,
+EMUBAYES_INLINE Path draw_path(const LatentGp& gp, const Frequencies& spectrum, Index features,
                                Rng& rng) {
   Path path{{}, filled(padded(features), 0), filled(padded(features), 0), gp.support().weights};
   if (gp.sd() == 0) return path;
   Matrix frequencies(gp.dimension(), features);
   const auto strata = static_cast<double>(features);
-  const double to_turns = 1 / (2 * std::numbers::pi * kernel_scale(gp.kind()));
   for (Index i = 0; i < features; ++i) {
-    const auto radius = spectrum.at((static_cast<double>(i) + rng.uniform()) / strata);
-    double* frequency = column_data(frequencies, i);
-    rng.fill_normal({frequency, to_size(gp.dimension())});
-    const double scale =
-        radius.value * to_turns / std::sqrt(dot_product(frequency, frequency, gp.dimension()));
-    for (Index k = 0; k < gp.dimension(); ++k) frequency[k] *= scale;
+    const double weight = spectrum.draw(i, features, column_data(frequencies, i), rng);
     // A Rayleigh amplitude and a uniform phase make each feature exactly Gaussian.
     path.phases[i] = rng.uniform();
-    path.amplitudes[i] = gp.sd() * std::sqrt(2 * rng.exponential() * radius.weight / strata);
+    path.amplitudes[i] = gp.sd() * std::sqrt(2 * rng.exponential() * weight / strata);
   }
   path.frequencies = PackedPoints(frequencies);
 
@@ -56,8 +50,10 @@ EMUBAYES_INLINE Path draw_path(const LatentGp& gp, const Spectrum& spectrum, Ind
   return path;
 }
 
-EMUBAYES_INLINE LatentTrajectory::LatentTrajectory(LatentList latents, std::vector<Path> paths)
-    : latents_(std::move(latents)), paths_(std::move(paths)) {}
+EMUBAYES_INLINE LatentTrajectory::LatentTrajectory(LatentList latents,
+                                                   std::shared_ptr<const Layout> layout,
+                                                   std::vector<Path> paths)
+    : latents_(std::move(latents)), layout_(std::move(layout)), paths_(std::move(paths)) {}
 
 EMUBAYES_INLINE Vector LatentTrajectory::operator()(const Vector& u) const {
   require_point(u, dimension());
@@ -71,12 +67,14 @@ EMUBAYES_INLINE void LatentTrajectory::evaluate_columns(const MatrixView& points
   // Nothing that runs below can come back here, so one set of buffers per thread is enough.
   thread_local Matrix rows;
   thread_local Matrix scaled;
-  if (rows.cols() != dimension()) rows = scaled = simd::lanes(block, dimension());
+  const Index inputs = latents_->front().dimension();
+  if (rows.cols() != inputs) rows = scaled = simd::lanes(block, inputs);
   std::array<double, block + simd::width> sums{};
   for (Index first = 0; first < points.cols(); first += block) {
     const Queries queries{scaled.data(), block, std::min(block, points.cols() - first)};
     for (Index i = 0; i < queries.count; ++i) {
-      for (Index k = 0; k < rows.cols(); ++k) rows(i, k) = points(k, first + i);
+      const double* u = points.data() + (first + i) * points.outerStride();
+      for (Index k = 0; k < inputs; ++k) rows(i, k) = layout_ ? layout_->input(u, 0, k) : u[k];
     }
     for (Index j = 0; j < outputs(); ++j) {
       const LatentGp& gp = (*latents_)[to_size(j)];

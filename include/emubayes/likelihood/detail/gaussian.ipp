@@ -9,14 +9,13 @@
 #include "emubayes/core/detail/latent.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
-#include "emubayes/core/warning.hpp"
 #include "emubayes/detail/execution/memory.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/numerics/normal.hpp"
 #include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/detail/require.hpp"
-#include "emubayes/detail/text.hpp"
 #include "emubayes/likelihood/detail/projected_gaussian.hpp"
+#include "emubayes/likelihood/detail/reach.hpp"
 #include "emubayes/likelihood/gaussian.hpp"
 
 namespace emubayes {
@@ -87,28 +86,19 @@ EMUBAYES_INLINE detail::ProjectedGaussian GaussianLikelihood::projected(
     return covariance_(i, j) +
            map.noise_covariance(outputs_[detail::to_size(i)], outputs_[detail::to_size(j)]);
   };
-  return {residual, detail::select_rows(map.weights, outputs_),
-          detail::tabulate(residual.size(), residual.size(), noise)};
+  const Vector none = detail::filled(residual.size(), 0);
+  return detail::ProjectedGaussian({residual, detail::select_rows(map.weights, outputs_),
+                                    detail::tabulate(residual.size(), residual.size(), noise),
+                                    outputs_, none, none});
 }
 
 EMUBAYES_INLINE Warnings GaussianLikelihood::reach_warnings(const Matrix& run_outputs,
                                                             const Names& names) const {
   require_outputs(run_outputs.cols());
-  detail::require_at_least("the number of runs", run_outputs.rows(), 1);
-  Warnings warnings;
-  for (Index i = 0; i < observed().size(); ++i) {
-    const Index output = outputs_[detail::to_size(i)];
-    const double low = detail::least(detail::column(run_outputs, output));
-    const double high = detail::greatest(detail::column(run_outputs, output));
-    const double slack = 3 * std::sqrt(covariance_(i, i)) + 0.1 * (high - low);
-    if (observed()[i] >= low - slack && observed()[i] <= high + slack) continue;
-    warnings.push_back(
-        detail::warning("far-observation", detail::output_name(names, output),
-                        {"The observation of ", detail::label("output", names.outputs, output),
-                         ", ", observed()[i], ", is far from every run: they span ", low, " to ",
-                         high, ". Check its units and its sd, or add runs that reach it."}));
-  }
-  return warnings;
+  std::vector<detail::Reach> reaches;
+  for (Index i = 0; i < observed().size(); ++i)
+    reaches.push_back({outputs_[detail::to_size(i)], observed()[i], std::sqrt(covariance_(i, i))});
+  return detail::reach_warnings(reaches, run_outputs, names);
 }
 
 EMUBAYES_INLINE GaussianLikelihood::GaussianLikelihood(Vector observed, Matrix covariance)

@@ -1,5 +1,9 @@
 #pragma once
 
+#include <memory>
+
+#include "emubayes/core/detail/gaussian_view.hpp"
+#include "emubayes/core/detail/joint_law.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/numerics/simd.hpp"
@@ -12,7 +16,9 @@ namespace emubayes::detail {
 /// number of observations. Each thread needs its own copy.
 class ProjectedGaussian {
  public:
-  ProjectedGaussian(const Vector& residual, const Matrix& weights, const Matrix& covariance);
+  explicit ProjectedGaussian(GaussianView whole);
+
+  [[nodiscard]] const GaussianView& gaussian_view(const Vector& /*u*/) const { return *whole_; }
 
   [[nodiscard]] double log_likelihood(const Vector& /*u*/, const Vector& latent) const {
     double sum = 0;
@@ -45,8 +51,10 @@ class ProjectedGaussian {
   [[nodiscard]] double log_expected(const Vector& /*u*/, const Vector& mean,
                                     const Vector& variance) const;
 
+  [[nodiscard]] double log_expected_jointly(const Vector& u, const JointLaw& law) const;
+
   /// For each latent function, the inverse of the noise variance that the data allow it.
-  [[nodiscard]] Vector precisions() const;
+  [[nodiscard]] Vector precisions(const Vector& u) const;
 
  private:
   /// Givens rotations, which leave an already triangular system exactly as it is.
@@ -60,6 +68,7 @@ class ProjectedGaussian {
     return value;
   }
 
+  std::shared_ptr<const GaussianView> whole_;
   Matrix rows_;  ///< The transpose of T.
   Vector target_;
   double constant_;

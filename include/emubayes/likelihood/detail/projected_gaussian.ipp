@@ -2,7 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
+#include <utility>
 
+#include "emubayes/core/detail/gaussian_view.hpp"
+#include "emubayes/core/detail/joint_law.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/numerics/linear_algebra.hpp"
@@ -11,11 +15,13 @@
 
 namespace emubayes::detail {
 
-EMUBAYES_INLINE ProjectedGaussian::ProjectedGaussian(const Vector& residual, const Matrix& weights,
-                                                     const Matrix& covariance) {
+EMUBAYES_INLINE ProjectedGaussian::ProjectedGaussian(GaussianView whole)
+    : whole_(std::make_shared<const GaussianView>(std::move(whole))) {
+  const Vector& residual = whole_->residual;
+  const Matrix& weights = whole_->weights;
   const Index observations = residual.size();
   const Index latents = weights.cols();
-  const Matrix factor = checked_cholesky("the noise covariance", covariance, observations);
+  const Matrix factor = checked_cholesky("the noise covariance", whole_->covariance, observations);
   Matrix system(observations, latents + 1);
   set_block(system, 0, 0, weights);
   set_column(system, latents, residual);
@@ -56,7 +62,18 @@ EMUBAYES_INLINE double ProjectedGaussian::log_expected(const Vector& /*u*/, cons
   return constant_ - 0.5 * sum;
 }
 
-EMUBAYES_INLINE Vector ProjectedGaussian::precisions() const {
+EMUBAYES_INLINE double ProjectedGaussian::log_expected_jointly(const Vector& u,
+                                                               const JointLaw& law) const {
+  if (law.block_size() == 1) return log_expected(u, law.mean, law.covariance);
+  Matrix total = diagonal_matrix(filled(target_.size(), 1));
+  add_law(total, transposed(rows_), law);
+  if (!cholesky_in_place(total)) return not_a_number;
+  const Vector whitened = solve_lower_vector(
+      total, tabulate(target_.size(), [&](Index i) { return misfit(i, law.mean); }));
+  return constant_ - 0.5 * (dot_product(whitened, whitened) + log_determinant(total));
+}
+
+EMUBAYES_INLINE Vector ProjectedGaussian::precisions(const Vector& /*u*/) const {
   return tabulate(rows_.rows(), [&](Index k) {
     return sum_over(rows_.cols(), [&](Index i) { return square(rows_(k, i)); });
   });

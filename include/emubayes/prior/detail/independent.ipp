@@ -8,22 +8,9 @@
 #include "emubayes/detail/require.hpp"
 #include "emubayes/prior/detail/box.hpp"
 #include "emubayes/prior/independent.hpp"
+#include "emubayes/prior/marginal.hpp"
 
 namespace emubayes {
-
-EMUBAYES_INLINE double Marginal::log_density(double x) const {
-  return x > lower_ && x < upper_ ? log_pdf_(x) : -detail::infinity;
-}
-
-EMUBAYES_INLINE double Marginal::tail(double x, bool above) const {
-  if (x > lower_ && x < upper_) return tail_(x, above);
-  return (x <= lower_) == above ? 1 : 0;
-}
-
-EMUBAYES_INLINE double Marginal::inverse(double p, bool above) const {
-  if (p > 0 && p < 1) return inverse_(p, above);
-  return (p <= 0) == above ? upper_ : lower_;
-}
 
 EMUBAYES_INLINE IndependentPrior::IndependentPrior(std::initializer_list<Marginal> marginals)
     : IndependentPrior(std::vector<Marginal>(marginals)) {}
@@ -32,8 +19,8 @@ EMUBAYES_INLINE IndependentPrior::IndependentPrior(std::vector<Marginal> margina
     : marginals_(std::move(marginals)), lower_(dimension()), upper_(dimension()) {
   detail::require_at_least("the number of marginals", dimension(), 1);
   for (Index i = 0; i < dimension(); ++i) {
-    lower_[i] = marginal(i).lower_;
-    upper_[i] = marginal(i).upper_;
+    lower_[i] = marginal(i).lower();
+    upper_[i] = marginal(i).upper();
   }
 }
 

@@ -63,7 +63,7 @@ class GibbsDynamics {
 
  private:
   [[nodiscard]] double log_likelihood(const Location& site, const Vector& z) const {
-    const Vector f = model_.emulator->evaluate(site.point, z);
+    const Vector f = model_.emulator->evaluate(resized(site.point, model_.inputs()), z);
     require_size("the emulator's output", f.size(), model_.outputs());
     return model_.likelihood.log_likelihood(site.point, f);
   }

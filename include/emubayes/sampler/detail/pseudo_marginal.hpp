@@ -75,6 +75,7 @@ class PseudoMarginalDynamics : public JustInTime<M, Field> {
 };
 
 template <class M, Proposal Q>
+  requires GaussianEmulator<typename M::EmulatorType>
 SampleResult pseudo_marginal(const M& model, const ChainOptions& options, const Q& proposal) {
   require_moving(options.rho);
   const Index unknowns = model.dimension() + model.outputs();

@@ -1,10 +1,16 @@
 #pragma once
 
 #include <concepts>
+#include <memory>
+#include <type_traits>
+#include <utility>
 
 #include "emubayes/core/concepts.hpp"
+#include "emubayes/core/detail/access.hpp"
 #include "emubayes/core/detail/field.hpp"
 #include "emubayes/core/detail/latent.hpp"
+#include "emubayes/core/detail/model.hpp"
+#include "emubayes/core/problem.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/core/warning.hpp"
 #include "emubayes/detail/text.hpp"
@@ -34,6 +40,28 @@ Pilot expected_posterior_pilot(const M& model, const Execution& execution, const
                      trajectory_source(model, execution.seed));
   } else {
     return run_pilot(execution, smc, any_prior(*model.prior), plug_in_likelihood(model));
+  }
+}
+
+/// An emulator at settings that may be able to restate itself as independent functions.
+template <class E>
+concept HasIndependentForm = requires(const E emulator) { emulator.independent_form(); };
+
+/// The problem's model, on latent functions that are independent.
+template <Prior P, Emulator E, Likelihood L>
+auto independent_model(const Problem<P, E, L>& problem) {
+  const auto& model = Access::model(problem);
+  if constexpr (HasIndependentForm<LatentOf<E>>) {
+    const auto& form = model.emulator->independent_form();
+    auto likelihood =
+        form.map ? latent_likelihood(std::make_shared<const L>(problem.likelihood()),
+                                     composed(output_map_of(problem.emulator()), *form.map))
+                 : model.likelihood;
+    using Latent = decltype(form.latent);
+    return Model<std::remove_cvref_t<decltype(*model.prior)>, Latent, decltype(likelihood)>{
+        model.prior, std::make_shared<const Latent>(form.latent), std::move(likelihood)};
+  } else {
+    return model;
   }
 }
 

@@ -1,24 +1,71 @@
 #pragma once
 
 #include "emubayes/core/detail/access.hpp"
+#include "emubayes/core/detail/batch.hpp"
+#include "emubayes/core/detail/gaussian_view.hpp"
+#include "emubayes/core/detail/joint_law.hpp"
+#include "emubayes/core/detail/own_parameters.hpp"
+#include "emubayes/core/detail/problem_checks.hpp"
+#include "emubayes/core/detail/sampling_prior.hpp"
+#include "emubayes/core/detail/spaced_draws.hpp"
+#include "emubayes/core/detail/streams.hpp"
+#include "emubayes/core/draws.hpp"
+#include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/execution/exchange.hpp"
+#include "emubayes/diagnostics/detail/misfit.hpp"
+#include "emubayes/diagnostics/detail/prior_bound.hpp"
+#include "emubayes/sampler/detail/targets.hpp"
 #include "emubayes/sampler/result.hpp"
 
 namespace emubayes::detail {
 
-/// Names the draws, and adds the warnings that every sampler owes.
-void finish(SampleResult& result, const Names& names, const Warnings& problem_warnings,
-            bool threads_refused);
+/// Gives the draws their names, their scales and their origin. Any trajectories that they have
+/// stay.
+void restate(Draws& draws, const Names& names, const OwnParameters& own, Origin origin);
+
+/// Adds the summary, and the warnings that every sampler owes.
+void finish(SampleResult& result, const Warnings& problem_warnings, bool threads_refused);
+
+/// What the draws, as they were sampled, show about the prior and the fit.
+template <class AnyProblem>
+Warnings posterior_warnings(const AnyProblem& problem, const Draws& draws) {
+  const auto& model = Access::model(problem);
+  const OwnParameters& own = Access::parameters(problem);
+  Rng rng = stream(0, Purpose::prior);
+  const Matrix inputs = prior_columns(problem.prior(), shaping_members + held_out_members, rng);
+  Warnings warnings =
+      prior_bound_warnings(draws.matrix(), inputs, box_of(problem.prior()), own, problem.names());
+  if constexpr (HasGaussianView<decltype(model.likelihood)>) {
+    const BatchLikelihood expected = expected_likelihood(model);
+    if (!expected) return warnings;
+    FitEvidence evidence{
+        spaced_draws(draws, draws_tried),
+        Vector(draws_tried),
+        inputs,
+        [&](const Vector& u) -> GaussianView { return model.likelihood.gaussian_view(u); },
+        law_stream(*model.emulator),
+        any_trajectory(*model.emulator, mean_trajectory(*model.emulator))};
+    expected(evidence.posterior, evidence.fits);
+    append(warnings, misfit_warnings(evidence, problem.names()));
+  }
+  return warnings;
+}
 
 /// What every public sampler does around its own work.
 template <class AnyProblem, class Options, class Work>
-auto run_sampler(const AnyProblem& problem, const Options& options, const Work& work) {
+auto run_sampler(const AnyProblem& problem, const Options& options, PosteriorKind kind,
+                 const Work& work) {
+  // Fewer draws than this cannot show a shape.
+  constexpr Index fewest_draws_to_judge = 100;
   decltype(work(Access::model(problem))) result;
   together(options.cluster, [&] {
     result = work(Access::model(problem));
-    finish(result, problem.names(), problem.warnings(),
-           options.threads > 1 && !options.cluster.allows_threads);
+    Warnings warnings = problem.warnings();
+    if (result.complete && result.draws.size() >= fewest_draws_to_judge)
+      append(warnings, posterior_warnings(problem, result.draws));
+    restate(result.draws, problem.names(), Access::parameters(problem), {kind, options.seed});
+    finish(result, warnings, options.threads > 1 && !options.cluster.allows_threads);
   });
   return result;
 }

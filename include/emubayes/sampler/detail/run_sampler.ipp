@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "emubayes/core/detail/own_parameters.hpp"
 #include "emubayes/core/draws.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/core/warning.hpp"
@@ -12,9 +13,15 @@
 
 namespace emubayes::detail {
 
-EMUBAYES_INLINE void finish(SampleResult& result, const Names& names,
-                            const Warnings& problem_warnings, bool threads_refused) {
-  result.draws = Draws(result.draws.matrix(), result.draws.chains(), names.inputs);
+EMUBAYES_INLINE void restate(Draws& draws, const Names& names, const OwnParameters& own,
+                             Origin origin) {
+  if (draws.origin()) origin.trajectories = draws.origin()->trajectories;
+  draws = Draws(own.converted(draws.matrix(), false), draws.chains(), names.inputs)
+              .with_origin(std::move(origin));
+}
+
+EMUBAYES_INLINE void finish(SampleResult& result, const Warnings& problem_warnings,
+                            bool threads_refused) {
   Warnings warnings = problem_warnings;
   if (threads_refused) {
     warnings.push_back(

@@ -7,6 +7,7 @@
 #include "emubayes/core/concepts.hpp"
 #include "emubayes/core/detail/batch.hpp"
 #include "emubayes/core/detail/field.hpp"
+#include "emubayes/core/detail/joint_law.hpp"
 #include "emubayes/core/detail/latent.hpp"
 #include "emubayes/core/detail/sites.hpp"
 #include "emubayes/core/detail/streams.hpp"
@@ -27,7 +28,7 @@ BatchLikelihood trajectory_likelihood(const M& model, T trajectory) {
   return [model, f = std::move(trajectory), outputs = Matrix(model.outputs(), 0), u = Vector(),
           value = Vector()](const MatrixView& points, Vector& values) mutable {
     if (outputs.cols() < points.cols()) outputs.resize(outputs.rows(), points.cols());
-    evaluate_columns(f, points, outputs);
+    evaluate_columns(f, rows(points, 0, model.inputs()), outputs);
     for (Index i = 0; i < points.cols(); ++i) {
       copy_column(points, i, u);
       copy_column(outputs, i, value);
@@ -45,6 +46,18 @@ BatchLikelihood moments_likelihood(const M& model, Rule rule) {
   };
 }
 
+/// With rule(likelihood, u, law), from the emulator's joint law.
+template <class M, class Rule>
+BatchLikelihood law_likelihood(const M& model, Rule rule) {
+  return [model, rule, laws = model.emulator->law_stream(), u = Vector()](const MatrixView& points,
+                                                                          Vector& values) mutable {
+    laws(rows(points, 0, model.inputs()), [&](Index i, const JointLaw& law) {
+      copy_column(points, i, u);
+      values[i] = rule(model.likelihood, u, law);
+    });
+  };
+}
+
 /// With pool(the members' log-likelihoods).
 template <class M>
 BatchLikelihood ensemble_likelihood(const M& model, double (*pool)(const Vector&)) {
@@ -54,8 +67,9 @@ BatchLikelihood ensemble_likelihood(const M& model, double (*pool)(const Vector&
     Vector members(static_cast<Index>(model.emulator->member_count()));
     for (Index i = 0; i < points.cols(); ++i) {
       const Vector u = column(points, i);
+      const Vector inputs = resized(u, model.inputs());
       for (Index k = 0; k < members.size(); ++k) {
-        const Vector f = model.emulator->member(k)(u);
+        const Vector f = model.emulator->member(k)(inputs);
         require_size("a member's output", f.size(), model.outputs());
         members[k] = model.likelihood.log_likelihood(u, f);
       }
@@ -70,6 +84,11 @@ BatchLikelihood plug_in_likelihood(const M& model) {
                 PlugInLikelihood<typename M::LikelihoodType>) {
     return moments_likelihood(model, [](const auto& likelihood, const Site& site) {
       return likelihood.log_plug_in(site.point, site.mean, site.variance);
+    });
+  } else if constexpr (CorrelatedEmulator<typename M::EmulatorType> &&
+                       PlugInLikelihood<typename M::LikelihoodType>) {
+    return law_likelihood(model, [](const auto& likelihood, const Vector& u, const JointLaw& law) {
+      return likelihood.log_plug_in(u, law.mean, law.variances());
     });
   } else if constexpr (EnsembleEmulator<typename M::EmulatorType> &&
                        PlugInLikelihood<typename M::LikelihoodType>) {
@@ -88,6 +107,15 @@ BatchLikelihood expected_likelihood(const M& model) {
     return trajectory_likelihood(model, mean_trajectory(*model.emulator));
   } else if constexpr (EnsembleEmulator<E>) {
     return ensemble_likelihood(model, log_mean_exp);
+  } else if constexpr (CorrelatedEmulator<E> && ExpectsJointly<typename M::LikelihoodType>) {
+    return law_likelihood(model, [](const auto& likelihood, const Vector& u, const JointLaw& law) {
+      return likelihood.log_expected_jointly(u, law);
+    });
+  } else if constexpr (CorrelatedEmulator<E> && ExpectedLikelihood<typename M::LikelihoodType>) {
+    if (model.emulator->block_size() > 1 || !model.likelihood.keeps_independence()) return {};
+    return law_likelihood(model, [](const auto& likelihood, const Vector& u, const JointLaw& law) {
+      return likelihood.log_expected(u, law.mean, law.covariance);
+    });
   } else if constexpr (GaussianEmulator<E> && ExpectedLikelihood<typename M::LikelihoodType>) {
     if constexpr (MayLoseIndependence<typename M::LikelihoodType>) {
       if (!model.likelihood.keeps_independence()) return {};

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <memory>
+#include <type_traits>
+#include <utility>
+
+#include "emubayes/core/concepts.hpp"
+#include "emubayes/core/detail/latent.hpp"
+#include "emubayes/core/detail/layout.hpp"
+#include "emubayes/core/offers.hpp"
+#include "emubayes/core/types.hpp"
+
+namespace emubayes::detail {
+
+/// The emulator of all the inputs: the base of one at settings, and any other itself.
+template <Emulator E>
+const auto& whole_emulator(const E& emulator) {
+  const E* given = &emulator;
+  if constexpr (EmulatorAtSettings<E>) {
+    return given->base();
+  } else {
+    return *given;
+  }
+}
+
+template <Emulator E>
+using WholeEmulator = std::remove_cvref_t<decltype(whole_emulator(std::declval<const E&>()))>;
+
+template <Emulator E>
+auto whole_latents(const E& emulator) {
+  return latent_of(std::make_shared<const WholeEmulator<E>>(whole_emulator(emulator)));
+}
+
+/// An emulator that is not at settings has one, which holds nothing.
+template <Emulator E>
+Layout layout_of(const E& emulator) {
+  const auto inputs = static_cast<Index>(whole_emulator(emulator).input_dimension());
+  if constexpr (EmulatorAtSettings<E>) {
+    return {inputs, emulator.settings(), emulator.columns()};
+  } else {
+    return {inputs, Matrix(1, 0), {}};
+  }
+}
+
+}  // namespace emubayes::detail

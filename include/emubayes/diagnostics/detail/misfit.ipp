@@ -1,0 +1,142 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "emubayes/core/detail/gaussian_view.hpp"
+#include "emubayes/core/detail/joint_law.hpp"
+#include "emubayes/core/detail/streams.hpp"
+#include "emubayes/core/random.hpp"
+#include "emubayes/core/types.hpp"
+#include "emubayes/core/warning.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
+#include "emubayes/detail/numerics/linear_algebra.hpp"
+#include "emubayes/detail/numerics/special.hpp"
+#include "emubayes/detail/text.hpp"
+#include "emubayes/diagnostics/detail/misfit.hpp"
+
+namespace emubayes::detail {
+
+/// Each test raises a false alarm this often.
+inline constexpr double misfit_level = 0.01;
+
+/// The cloud takes the emulator's error from this many of its members, since that is the costly
+/// part.
+inline constexpr Index members_with_laws = 16;
+
+/// Names the outputs whose residuals are largest for their number, the worst first.
+inline std::vector<Index> worst_outputs(const GaussianView& view, const Vector& residual,
+                                        const Matrix& covariance) {
+  const Index outputs = std::ranges::max(view.outputs) + 1;
+  Vector excess = filled(outputs, 0);
+  Vector freedom = excess;
+  for (Index a = 0; a < residual.size(); ++a) {
+    excess[view.outputs[to_size(a)]] +=
+        square(residual[a]) / covariance(a, a) + view.scatter[a] - 1 - view.repeats[a];
+    freedom[view.outputs[to_size(a)]] += 1 + view.repeats[a];
+  }
+  Vector scores = tabulate(outputs, [&](Index j) {
+    return freedom[j] > 0 ? excess[j] / std::sqrt(2 * freedom[j]) : -infinity;
+  });
+  std::vector<Index> worst;
+  while (worst.empty() || (worst.size() < 3 && greatest(scores) > 2)) {
+    worst.push_back(place_of_greatest(scores));
+    scores[worst.back()] = -infinity;
+  }
+  return worst;
+}
+
+/// The share of the outputs that the prior allows, with all their errors, that lie at least as far
+/// from the centre of their cloud as the observations do. Taking it from members that did not shape
+/// the cloud keeps it right where the cloud is skewed.
+inline double cloud_tail(const FitEvidence& evidence, const GaussianView& view) {
+  const Index members = evidence.prior.cols();
+  Matrix latents(view.weights.cols(), members);
+  evidence.mean.evaluate_columns(evidence.prior, latents);
+  Rng rng = stream(0, Purpose::misfit);
+  evidence.laws(columns(evidence.prior, 0, members_with_laws),
+                [&](Index first, const JointLaw& law) {
+                  if (!std::isfinite(sum_of(law.covariance))) return;
+                  const JointLaw roots = law.factored();
+                  for (Index i = first; i < members; i += members_with_laws) {
+                    add_scaled(column_data(latents, i), 1,
+                               roots.spread(rng.normals(latents.rows())).data(), latents.rows());
+                  }
+                });
+  // A simulator may fail in part of the prior.
+  std::vector<Index> usable;
+  for (Index i = 0; i < members; ++i) {
+    if (std::abs(sum_of(column(latents, i))) < 1e100) usable.push_back(i);
+  }
+  const Index held = std::ssize(usable) - shaping_members;
+  const std::optional<Matrix> noise = cholesky(view.covariance);
+  if (held < 200 || !noise) return 1;
+
+  // From here on, in units in which the noise is standard normal.
+  const Matrix cloud = product(solve_lower(*noise, view.weights), select_columns(latents, usable));
+  Gaussian shape = column_moments(columns(cloud, 0, shaping_members));
+  for (Index a = 0; a < cloud.rows(); ++a) shape.covariance(a, a) += 1;
+  const Vector observed = solve_lower_vector(*noise, view.residual);
+  if (!cholesky_in_place(shape.covariance)) return 1;
+  const Matrix whitened =
+      solve_lower(shape.covariance, tabulate(cloud.rows(), held + 1, [&](Index a, Index i) {
+                    return (i < held ? cloud(a, shaping_members + i) + rng.normal() : observed[a]) -
+                           shape.mean[a];
+                  }));
+  const auto distance = [&](Index i) {
+    return dot_product(column_data(whitened, i), column_data(whitened, i), whitened.rows());
+  };
+  return static_cast<double>(
+             count_over(held + 1, [&](Index i) { return distance(i) >= distance(held); })) /
+         static_cast<double>(held + 1);
+}
+
+/// The best draw's chi-square is below a typical draw's by about the number of directions that the
+/// data inform, so that many degrees of freedom are taken off.
+inline Index degrees_of_freedom(const FitEvidence& evidence, const GaussianView& view) {
+  const Index count = view.residual.size() + std::llround(sum_of(view.repeats));
+  const double gain = std::min(2 * (greatest(evidence.fits) - mean_of(evidence.fits)),
+                               static_cast<double>(evidence.prior.rows()));
+  return std::max<Index>(count - static_cast<Index>(gain + 0.25), 1);
+}
+
+EMUBAYES_INLINE Warnings misfit_warnings(const FitEvidence& evidence, const Names& names) {
+  if (!std::isfinite(greatest(evidence.fits))) return {};
+  const Vector best = column(evidence.posterior, place_of_greatest(evidence.fits));
+  const GaussianView view = evidence.view_at(best);
+  const JointLaw law = law_at(evidence.laws, resized(best, evidence.prior.rows()));
+  Vector residual = view.residual;
+  add_scaled(residual.data(), -1, times(view.weights, law.mean).data(), residual.size());
+  Matrix covariance = view.covariance;
+  add_law(covariance, view.weights, law);
+  const Vector whitened = solve_lower_vector(semidefinite_root(covariance), residual);
+  const double chi_square = dot_product(whitened, whitened) + sum_of(view.scatter);
+  const Index freedom = degrees_of_freedom(evidence, view);
+
+  std::string finding;
+  if (chi_square > 0 && chi_squared_tail(freedom, chi_square) < misfit_level) {
+    finding = text(
+        "No inputs explain the observations within their errors: at the best fit, chi-square is ",
+        rounded(chi_square), " on ", freedom, freedom == 1 ? " degree" : " degrees",
+        " of freedom.");
+  } else if (cloud_tail(evidence, view) < misfit_level) {
+    finding =
+        "Taken together, the observations are unlike what the simulator gives within the priors: "
+        "over 99% of its outputs, with their errors, are more typical.";
+  } else {
+    return {};
+  }
+  std::vector<std::string> worst;
+  const std::vector<Index> outputs = worst_outputs(view, residual, covariance);
+  for (const Index j : outputs) worst.push_back("'" + output_name(names, j) + "'");
+  return {warning("misfit", output_name(names, outputs[0]),
+                  {finding, " The fit is worst for ", first_few(worst),
+                   ". The intervals may be too narrow, and in the wrong place. Check the units and "
+                   "the priors. If the sds may be too small, infer them; if the simulator may be "
+                   "wrong, allow a discrepancy."})};
+}
+
+}  // namespace emubayes::detail

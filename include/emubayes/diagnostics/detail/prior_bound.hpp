@@ -1,0 +1,18 @@
+#pragma once
+
+#include "emubayes/core/detail/own_parameters.hpp"
+#include "emubayes/core/detail/sampling_prior.hpp"
+#include "emubayes/core/types.hpp"
+
+namespace emubayes::detail {
+
+/// `posterior` has draws in rows, as they were sampled. `inputs` has draws from their prior in
+/// columns, and `input_box` is its box.
+Warnings prior_bound_warnings(const Matrix& posterior, const Matrix& inputs, const Box& input_box,
+                              const OwnParameters& own, const Names& names);
+
+}  // namespace emubayes::detail
+
+#ifndef EMUBAYES_SEPARATE_COMPILATION
+#include "emubayes/diagnostics/detail/prior_bound.ipp"
+#endif

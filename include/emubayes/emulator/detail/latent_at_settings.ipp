@@ -1,0 +1,81 @@
+#pragma once
+
+#include <memory>
+
+#include "emubayes/core/detail/batch.hpp"
+#include "emubayes/core/detail/layout.hpp"
+#include "emubayes/core/types.hpp"
+#include "emubayes/detail/execution/memory.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
+#include "emubayes/detail/numerics/linear_algebra.hpp"
+#include "emubayes/detail/numerics/special.hpp"
+#include "emubayes/detail/require.hpp"
+#include "emubayes/detail/text.hpp"
+#include "emubayes/emulator/detail/latent_at_settings.hpp"
+#include "emubayes/gp/detail/crossed_runs.hpp"
+#include "emubayes/gp/detail/product_trajectory.hpp"
+#include "emubayes/gp/gaussian_process.hpp"
+
+namespace emubayes::detail {
+
+EMUBAYES_INLINE AnyTrajectory stacked_trajectory(AnyTrajectory f,
+                                                 const std::shared_ptr<const Layout>& layout) {
+  if (layout->held().empty() && layout->count() == 1) return f;
+  return {std::ssize(layout->sampled()), f.outputs * layout->count(),
+          [f, layout](const MatrixView& points, Matrix& values) {
+            const Index count = layout->count();
+            Matrix flat(f.outputs, points.cols() * count);
+            f.evaluate_columns(layout->expanded(points), flat);
+            for (Index i = 0; i < flat.cols(); ++i) {
+              for (Index j = 0; j < f.outputs; ++j)
+                values(j * count + i % count, i / count) = flat(j, i);
+            }
+          }};
+}
+
+EMUBAYES_INLINE GpShortcuts gp_shortcuts(const GaussianProcess& gp, const Layout& layout) {
+  GpShortcuts shortcuts{nullptr, independent_form(gp.latent(), gp.run_inputs(), layout)};
+  if (layout.count() > 1 && ProductTrajectories::serves(gp.latent(), layout)) {
+    shortcuts.product = std::make_shared<const ProductTrajectories>(gp.latent(), layout);
+  }
+  return shortcuts;
+}
+
+EMUBAYES_INLINE OutputMap map_at_settings(const OutputMap& map, Index count) {
+  const Index outputs = map.offset.size();
+  const Index size = outputs * count;
+  constexpr Index most_outputs = 5000;
+  require(count == 1 || size <= most_outputs, count, " settings of ", outputs, " outputs make ",
+          size, " values; the limit is ", most_outputs,
+          ". Emulate only the outputs that were observed, or average nearby settings");
+  require_memory(3 * square(static_cast<double>(size)), "an emulator at ", count, " settings");
+  return {tabulate(size, [&](Index i) { return map.offset[i % outputs]; }),
+          tabulate(size, map.weights.cols() * count,
+                   [&](Index i, Index j) {
+                     return i / outputs == j % count ? map.weights(i % outputs, j / count) : 0;
+                   }),
+          tabulate(size, size, [&](Index i, Index j) {
+            return i / outputs == j / outputs ? map.noise_covariance(i % outputs, j % outputs) : 0;
+          })};
+}
+
+EMUBAYES_INLINE Vector outputs_at_settings(const OutputMap& map, const Vector& latent) {
+  const Index count = latent.size() / map.weights.cols();
+  const Matrix by_setting =
+      product(map.weights, transposed(view(latent.data(), count, map.weights.cols(), count)));
+  return tabulate(by_setting.size(), [&](Index i) {
+    return map.offset[i % map.offset.size()] + by_setting.data()[i];
+  });
+}
+
+EMUBAYES_INLINE Names names_at_settings(const Names& whole, const Layout& layout, Index outputs) {
+  Names names;
+  if (!whole.inputs.empty()) {
+    for (const Index k : layout.sampled()) names.inputs.push_back(input_name(whole, k));
+  }
+  for (Index i = 0; i < outputs * layout.count(); ++i)
+    names.outputs.push_back(output_name(whole, i % outputs));
+  return names;
+}
+
+}  // namespace emubayes::detail

@@ -1,0 +1,102 @@
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <map>
+#include <numeric>
+#include <tuple>
+#include <vector>
+
+#include "emubayes/core/types.hpp"
+#include "emubayes/detail/execution/memory.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
+#include "emubayes/detail/numerics/special.hpp"
+#include "emubayes/likelihood/detail/cells.hpp"
+#include "emubayes/likelihood/detail/experiment.hpp"
+
+namespace emubayes::detail {
+
+/// With a noise covariance, each row is a cell.
+inline std::vector<Cell> reduce_repeats(const Experiment& experiment, Index outputs) {
+  std::vector<Cell> cells;
+  std::map<std::tuple<Index, Index, Size, Index>, std::size_t> seen;
+  for (Index i = 0; i < std::ssize(experiment.rows); ++i) {
+    const Measurement& one = experiment.rows[to_size(i)];
+    const Index place = one.setting * outputs + one.output;
+    const auto [entry, fresh] = seen.try_emplace({place, one.noise.parameter, one.discrepancy,
+                                                  experiment.noise_covariance.size() > 0 ? i : 0},
+                                                 cells.size());
+    if (fresh) cells.push_back({one.output, one.setting, place, one.noise, one.discrepancy});
+    cells[entry->second].rows.push_back(i);
+  }
+  for (Cell& cell : cells) {
+    const Index count = std::ssize(cell.rows);
+    const auto repeat = [&](Index k) -> const Measurement& {
+      return experiment.rows[to_size(cell.rows[to_size(k)])];
+    };
+    const Vector weights =
+        tabulate(count, [&](Index k) { return square(cell.noise.scale / repeat(k).noise.scale); });
+    cell.mean =
+        sum_over(count, [&](Index k) { return weights[k] * repeat(k).value; }) / sum_of(weights);
+    cell.noise.scale /= std::sqrt(sum_of(weights));
+    cell.scatter = sum_over(count, [&](Index k) {
+      return square((repeat(k).value - cell.mean) / repeat(k).noise.scale);
+    });
+    cell.log_scales = sum_over(count, [&](Index k) { return std::log(repeat(k).noise.scale); });
+  }
+  return cells;
+}
+
+EMUBAYES_INLINE CellErrors::CellErrors(const Experiment& experiment, const Matrix& emulator_noise)
+    : cells(reduce_repeats(experiment, experiment.outputs_per_setting(emulator_noise.rows()))),
+      noise_is_fixed(experiment.noise_covariance.size() > 0) {
+  require_memory(8 * square(static_cast<double>(size())), size(), " distinct observations");
+  fixed = tabulate(size(), size(), [&](Index a, Index b) {
+    return emulator_noise(cell(a).place, cell(b).place) +
+           (noise_is_fixed ? experiment.noise_covariance(a, b) : 0);
+  });
+  for (Index length = 0; length < std::ssize(experiment.lengths); ++length)
+    correlations.push_back(experiment.correlations(experiment.settings, length));
+}
+
+EMUBAYES_INLINE bool CellErrors::share_discrepancy(Index a, Index b) const {
+  return cell(a).output == cell(b).output && cell(a).discrepancy.scale > 0 &&
+         cell(b).discrepancy.scale > 0;
+}
+
+EMUBAYES_INLINE Matrix CellErrors::covariance_of(const std::vector<Index>& some,
+                                                 const Vector& parameters, Index length) const {
+  const Matrix& between = correlations[to_size(length)];
+  return tabulate(std::ssize(some), std::ssize(some), [&](Index i, Index j) {
+    const Index a = some[to_size(i)];
+    const Index b = some[to_size(j)];
+    return covariance(a, b, parameters, between(cell(a).setting, cell(b).setting));
+  });
+}
+
+EMUBAYES_INLINE std::vector<Index> CellErrors::all() const {
+  std::vector<Index> every(cells.size());
+  std::iota(every.begin(), every.end(), Index{0});
+  return every;
+}
+
+EMUBAYES_INLINE std::vector<std::vector<Index>> CellErrors::independent_groups() const {
+  std::vector<std::vector<Index>> groups;
+  std::vector<bool> taken(cells.size());
+  for (Index start = 0; start < size(); ++start) {
+    if (taken[to_size(start)]) continue;
+    taken[to_size(start)] = true;
+    std::vector<Index>& group = groups.emplace_back(1, start);
+    for (std::size_t next = 0; next < group.size(); ++next) {
+      for (Index b = start + 1; b < size(); ++b) {
+        if (taken[to_size(b)] || (fixed(b, group[next]) == 0 && !share_discrepancy(b, group[next])))
+          continue;
+        taken[to_size(b)] = true;
+        group.push_back(b);
+      }
+    }
+  }
+  return groups;
+}
+
+}  // namespace emubayes::detail

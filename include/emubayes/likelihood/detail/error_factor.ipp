@@ -1,0 +1,110 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
+#include "emubayes/likelihood/detail/cells.hpp"
+#include "emubayes/likelihood/detail/error_factor.hpp"
+#include "emubayes/likelihood/detail/error_group.hpp"
+
+namespace emubayes::detail {
+
+EMUBAYES_INLINE ErrorFactor::ErrorFactor(std::shared_ptr<const CellErrors> errors,
+                                         const Vector& typical)
+    : errors_(std::move(errors)),
+      groups_(std::make_shared<const std::vector<ErrorGroup>>(error_groups(*errors_, typical))),
+      turned_(errors_->size()),
+      gathered_(errors_->size()) {
+  Index size = 0;
+  for (const ErrorGroup& group : *groups_) size += std::ssize(group.cells) * group.block_size();
+  factors_.resize(size);
+}
+
+EMUBAYES_INLINE double ErrorFactor::cost() const {
+  return sum_over(std::ssize(*groups_), [&](Index g) { return (*groups_)[to_size(g)].cost(); });
+}
+
+EMUBAYES_INLINE void ErrorFactor::set(const Vector& parameters, Index length) {
+  if (length == length_ &&
+      std::equal(parameters.data(), parameters.data() + parameters.size(), parameters_.data()))
+    return;
+  parameters_ = parameters;
+  length_ = length;
+  log_determinant_ = 0;
+  // A logarithm costs more than a small block, so the pivots are multiplied for as long as is
+  // safe.
+  double pivots = 1;
+  double* factor = factors_.data();
+  for (const ErrorGroup& group : *groups_) {
+    const Index size = group.block_size();
+    if (!group.bases.empty()) log_determinant_ += group.bases[to_size(length)].log_determinant;
+    for (Index i = 0; i < group.blocks; ++i, factor += size * size) {
+      group.fill_block(*errors_, i, parameters, length, factor);
+      for (Index j = 0; j < size; ++j) {
+        pivots *= eliminate(factor, size, j);
+        if (!(pivots > 1e-100 && pivots < 1e100))
+          log_determinant_ += 2 * std::log(std::exchange(pivots, 1));
+      }
+    }
+  }
+  log_determinant_ += 2 * std::log(pivots);
+  if (!std::isfinite(log_determinant_)) log_determinant_ = infinity;
+}
+
+EMUBAYES_INLINE double ErrorFactor::eliminate(double* a, Index size, Index j) {
+  double* const own = a + j * size;
+  for (Index k = 0; k < j; ++k) subtract(own + j, a[k * size + j], a + k * size + j, size - j);
+  const double pivot = std::sqrt(own[j]);
+  own[j] = 1 / pivot;
+  for (Index i = j + 1; i < size; ++i) own[i] *= own[j];
+  return pivot;
+}
+
+EMUBAYES_INLINE void ErrorFactor::solve(const double* factor, Index size, double* x, Index stride,
+                                        bool transpose) {
+  for (Index j = 0; j < size && !transpose; ++j) {
+    const double solved = x[j * stride] *= factor[j * size + j];
+    for (Index i = j + 1; i < size; ++i) x[i * stride] -= factor[j * size + i] * solved;
+  }
+  for (Index j = size - 1; j >= 0 && transpose; --j) {
+    for (Index i = j + 1; i < size; ++i) x[j * stride] -= factor[j * size + i] * x[i * stride];
+    x[j * stride] *= factor[j * size + j];
+  }
+}
+
+EMUBAYES_INLINE void ErrorFactor::turn(const ErrorGroup& group, bool back) {
+  if (group.bases.empty()) return;
+  const Matrix& vectors = group.bases[to_size(length_)].vectors;
+  const Index count = group.blocks;
+  std::fill_n(turned_.data(), group.cells.size(), 0.0);
+  for (Index i = 0; i < count; ++i) {
+    for (Index first = 0; first < std::ssize(group.cells); first += count) {
+      if (back) {
+        add_scaled(turned_.data() + first, gathered_[first + i], column_data(vectors, i), count);
+      } else {
+        turned_[first + i] = dot_product(column_data(vectors, i), gathered_.data() + first, count);
+      }
+    }
+  }
+  gathered_.swap(turned_);
+}
+
+EMUBAYES_INLINE void ErrorFactor::apply(double* x, bool transpose) {
+  const double* factor = factors_.data();
+  for (const ErrorGroup& group : *groups_) {
+    const Index size = group.block_size();
+    for (Index i = 0; i < std::ssize(group.cells); ++i) gathered_[i] = x[group.cells[to_size(i)]];
+    if (!transpose) turn(group, false);
+    for (Index i = 0; i < group.blocks; ++i, factor += size * size)
+      solve(factor, size, gathered_.data() + i, group.blocks, transpose);
+    if (transpose) turn(group, true);
+    for (Index i = 0; i < std::ssize(group.cells); ++i) x[group.cells[to_size(i)]] = gathered_[i];
+  }
+}
+
+}  // namespace emubayes::detail

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <vector>
+
+#include "emubayes/core/types.hpp"
+#include "emubayes/core/warning.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
+#include "emubayes/detail/require.hpp"
+#include "emubayes/detail/text.hpp"
+#include "emubayes/likelihood/detail/reach.hpp"
+
+namespace emubayes::detail {
+
+EMUBAYES_INLINE Warnings reach_warnings(const std::vector<Reach>& observations,
+                                        const Matrix& run_outputs, const Names& names) {
+  require_at_least("the number of runs", run_outputs.rows(), 1);
+  Warnings warnings;
+  std::vector<bool> named(to_size(run_outputs.cols()));
+  for (const auto& [output, value, sd] : observations) {
+    const double low = least(column(run_outputs, output));
+    const double high = greatest(column(run_outputs, output));
+    const double slack = 3 * sd + 0.1 * (high - low);
+    if (named[to_size(output)] || (value >= low - slack && value <= high + slack)) continue;
+    named[to_size(output)] = true;
+    warnings.push_back(warning("far-observation", output_name(names, output),
+                               {"The observation of ", label("output", names.outputs, output), ", ",
+                                value, ", is far from every run: they span ", low, " to ", high,
+                                ". Check its units and its sd, or add runs that reach it."}));
+  }
+  return warnings;
+}
+
+}  // namespace emubayes::detail
