@@ -1,4 +1,4 @@
-file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
+file(GLOB_RECURSE support_sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(emubayes_support STATIC ${support_sources})
 target_compile_features(emubayes_support PUBLIC cxx_std_20)
 target_include_directories(emubayes_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})

@@ -14,9 +14,9 @@
 #include <string>
 #include <vector>
 
-#include "support/csv_writer.hpp"
 #include "support/output.hpp"
-#include "support/table.hpp"
+#include "support/table/csv_writer.hpp"
+#include "support/table/table.hpp"
 
 namespace {
 

@@ -10,7 +10,7 @@ target_include_directories(emubayes_cli_flags PRIVATE ${PROJECT_SOURCE_DIR}/incl
 target_compile_options(emubayes_cli_flags PRIVATE -O0)
 target_link_libraries(emubayes_cli_flags PRIVATE emubayes_support CLI11::CLI11)
 
-file(GLOB cli_sources CONFIGURE_DEPENDS *.cpp)
+file(GLOB_RECURSE cli_sources CONFIGURE_DEPENDS *.cpp)
 list(REMOVE_ITEM cli_sources ${CMAKE_CURRENT_SOURCE_DIR}/flags.cpp)
 emubayes_executable(emubayes_cli ${cli_sources})
 set_target_properties(emubayes_cli PROPERTIES OUTPUT_NAME emubayes)

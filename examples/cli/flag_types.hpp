@@ -7,8 +7,8 @@
 #include <string>
 
 #include "cli/settings.hpp"
-#include "support/names.hpp"
 #include "support/number.hpp"
+#include "support/table/names.hpp"
 #include "support/text.hpp"
 
 // Flags whose values are checked as they are read. CLI11's own conversions would take 010 as octal

@@ -5,7 +5,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "cli/commands.hpp"
+#include "cli/commands/commands.hpp"
 #include "cli/console.hpp"
 #include "cli/flags.hpp"
 #include "support/bad_input.hpp"

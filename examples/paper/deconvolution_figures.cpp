@@ -4,7 +4,7 @@
 #include "paper/figures.hpp"
 #include "paper/panels.hpp"
 #include "paper/replicates.hpp"
-#include "support/csv_writer.hpp"
+#include "support/table/csv_writer.hpp"
 
 namespace paper {
 namespace {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "paper/study/record.hpp"
-#include "support/plot.hpp"
+#include "support/plot/plot.hpp"
 
 // The kinds of plot that several experiments share.
 namespace paper {

@@ -1,4 +1,4 @@
-file(GLOB sources CONFIGURE_DEPENDS support/*.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS support/*.cpp)
 add_executable(emubayes-support-tests ${sources})
 set_target_properties(emubayes-support-tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_compile_options(emubayes-support-tests PRIVATE -O0)

@@ -3,8 +3,8 @@
 #include <cstdint>
 #include <cstdlib>
 
-#include "support/csv_writer.hpp"
-#include "support/table.hpp"
+#include "support/table/csv_writer.hpp"
+#include "support/table/table.hpp"
 #include "support/text.hpp"
 
 namespace {

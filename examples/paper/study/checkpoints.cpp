@@ -4,9 +4,9 @@
 #include <map>
 
 #include "emubayes/version.hpp"
-#include "support/csv_writer.hpp"
 #include "support/output.hpp"
-#include "support/table.hpp"
+#include "support/table/csv_writer.hpp"
+#include "support/table/table.hpp"
 #include "support/text.hpp"
 
 namespace paper {

@@ -5,8 +5,8 @@
 #include <limits>
 #include <sstream>
 
-#include "support/csv_writer.hpp"
 #include "support/number.hpp"
+#include "support/table/csv_writer.hpp"
 
 namespace paper {
 namespace {

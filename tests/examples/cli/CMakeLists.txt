@@ -2,7 +2,7 @@ if(NOT TARGET emubayes_cli)
   return()
 endif()
 
-file(GLOB cli_test_sources CONFIGURE_DEPENDS *.cpp)
+file(GLOB_RECURSE cli_test_sources CONFIGURE_DEPENDS *.cpp)
 add_executable(emubayes_cli_tests ${cli_test_sources})
 set_target_properties(emubayes_cli_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_compile_options(emubayes_cli_tests PRIVATE -O0)

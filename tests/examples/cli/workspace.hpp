@@ -18,8 +18,8 @@
 #include <vector>
 
 #include "support/catch.hpp"
-#include "support/csv_writer.hpp"
-#include "support/table.hpp"
+#include "support/table/csv_writer.hpp"
+#include "support/table/table.hpp"
 
 namespace test {
 

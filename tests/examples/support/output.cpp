@@ -5,8 +5,8 @@
 #include <cmath>
 
 #include "support/catch.hpp"
-#include "support/csv_writer.hpp"
-#include "support/table.hpp"
+#include "support/table/csv_writer.hpp"
+#include "support/table/table.hpp"
 #include "support/text.hpp"
 
 namespace {

@@ -9,7 +9,7 @@
 #include "paper/study/tables.hpp"
 #include "support/catch.hpp"
 #include "support/output.hpp"
-#include "support/table.hpp"
+#include "support/table/table.hpp"
 
 namespace {
 

@@ -1,0 +1,64 @@
+#include "cli/commands/check_scores.hpp"
+
+#include <cmath>
+
+#include "support/number.hpp"
+#include "support/table/csv_writer.hpp"
+
+namespace cli {
+
+using support::format_fixed;
+using support::format_number;
+
+eb::Vector CheckScores::widths(std::size_t method) const {
+  const eb::HoldoutScore& score = result.methods[method];
+  return (unscaled(inputs, score.upper) - unscaled(inputs, score.lower)).colwise().mean();
+}
+
+std::string CheckScores::verdict(std::size_t method) const {
+  const eb::HoldoutScore& score = result.methods[method];
+  // The scatter between a few runs may be 0 by chance, so the error is at least the binomial one.
+  const auto intervals = static_cast<double>(score.lower.size());
+  const double error = std::fmax(score.overall_error, std::sqrt(level * (1 - level) / intervals));
+  const double excess = score.overall_coverage - level;
+  std::string judgement = "consistent with " + format_number(level);
+  if (excess < -2 * error) judgement = "too narrow; do not rely on these intervals";
+  if (excess > 2 * error) judgement = "wider than they need be";
+  if (result.runs.size() < 10) judgement = "too few runs to judge";
+  return name_of(methods[method]) + " holds " + format_fixed(score.overall_coverage, 2) + " +- " +
+         format_fixed(error, 2) + ": " + judgement + "\n";
+}
+
+std::string CheckScores::text() const {
+  Cells cells{{"variable"}};
+  for (const Input& input : inputs) cells.push_back({input.name});
+  std::string verdicts;
+  for (std::size_t m = 0; m < methods.size(); ++m) {
+    cells[0].insert(cells[0].end(), {name_of(methods[m]), "width"});
+    const eb::Vector width = widths(m);
+    for (std::size_t k = 0; k < inputs.size(); ++k) {
+      cells[k + 1].push_back(format_fixed(result.methods[m].coverage[as_index(k)], 2));
+      cells[k + 1].push_back(format_number(width[as_index(k)], 3));
+    }
+    verdicts += verdict(m);
+  }
+  return "The share of " + format_number(100 * level, 6) +
+         "% intervals that hold the true input, and their mean width, over " +
+         counted(std::ssize(result.runs), "held-out run") +
+         (result.complete ? "\n" : " (INCOMPLETE)\n") + aligned(cells) + "\n" + verdicts;
+}
+
+std::string CheckScores::csv() const {
+  support::CsvWriter table({"method", "variable", "level", "runs", "coverage", "mean_width"});
+  for (std::size_t m = 0; m < methods.size(); ++m) {
+    const eb::Vector width = widths(m);
+    for (std::size_t k = 0; k < inputs.size(); ++k) {
+      table.text(name_of(methods[m])).text(inputs[k].name).number(level);
+      table.integer(std::ssize(result.runs)).number(result.methods[m].coverage[as_index(k)]);
+      table.number(width[as_index(k)]).end_row();
+    }
+  }
+  return table.str();
+}
+
+}  // namespace cli

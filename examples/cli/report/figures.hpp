@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "cli/report/calibration.hpp"
+#include "support/plot/plot.hpp"
+
+// The report's figures. A method has the same colour in all of them.
+namespace cli {
+
+inline constexpr std::size_t most_paired_inputs = 12;
+inline constexpr std::size_t most_validation_panels = 12;
+
+inline support::Style method_style(Method method) {
+  return {.colour = support::series_colour(static_cast<std::size_t>(method)),
+          .label = name_of(method)};
+}
+
+inline support::Values values_of(const eb::Vector& vector) {
+  return {vector.begin(), vector.end()};
+}
+
+support::Figure marginals_figure(const Calibration& calibration);
+support::Figure pairs_figure(const Calibration& calibration);
+support::Figure traces_figure(const Inputs& inputs, const Posterior& posterior);
+
+/// Predicted against simulated, for the outputs that are predicted worst.
+support::Figure validation_figure(const Calibration& calibration);
+
+/// These two take as many figures as keep the outputs' names legible.
+std::vector<support::Figure> accuracy_figures(const Calibration& calibration);
+std::vector<support::Figure> predictive_figures(const Calibration& calibration);
+
+}  // namespace cli

@@ -1,0 +1,172 @@
+#include "cli/report/report.hpp"
+
+#include <array>
+#include <cmath>
+
+#include "cli/report/figures.hpp"
+#include "cli/report/html.hpp"
+#include "cli/report/tables.hpp"
+#include "support/number.hpp"
+
+namespace cli {
+namespace {
+
+using support::format_number;
+
+constexpr std::size_t most_unfolded_rows = 12;
+
+std::string method_meaning(Method method) {
+  constexpr std::array meanings{
+      "The expected posterior: the average of the posteriors of the functions that the emulator "
+      "finds plausible.",
+      "The expected unnormalised posterior. It carries the emulator's error, but can drift to "
+      "where that error is large.",
+      "The emulator's mean in the simulator's place. It ignores the emulator's error, so it is "
+      "usually too narrow.",
+      "A Markov chain that approximates the expected posterior."};
+  return meanings.at(static_cast<std::size_t>(method));
+}
+
+void add_long_table(Page& page, const Cells& cells, const std::string& label) {
+  if (cells.size() <= most_unfolded_rows + 1) {
+    page.table(cells);
+  } else {
+    page.fold(label).table(cells).end_fold();
+  }
+}
+
+void add_warnings(Page& page, const Calibration& calibration, const Messages& messages) {
+  page.element("h2", "Warnings");
+  if (!calibration.complete) {
+    page.element("p",
+                 "This run is incomplete: it was stopped before it finished. Run it again before "
+                 "you rely on anything below.",
+                 "alarm");
+  } else if (messages.warnings().empty()) {
+    page.element("p", "None.", "fine");
+  }
+  for (const std::string& warning : messages.warnings()) page.element("p", warning, "warning");
+  for (const std::string& note : messages.notes()) page.element("p", "Note: " + note, "aside");
+}
+
+void add_summaries(Page& page, const std::vector<Posterior>& posteriors) {
+  page.element("h2", "Summary");
+  page.paragraph(
+      "q5 to q95 is a 90% credible interval. rhat should be at most 1.05, and the effective sample "
+      "sizes (ess) at least 100. mcse_mean is the sampling error of the mean.");
+  for (const Posterior& posterior : posteriors) {
+    page.element("h3", name_of(posterior.method) + ", from " +
+                           counted(posterior.sampled.draws.size(), "draw") +
+                           (posterior.sampled.complete ? "" : " (incomplete)"));
+    page.element("p", method_meaning(posterior.method), "aside");
+    page.table(summary_cells(posterior.sampled.summary));
+  }
+  if (posteriors.size() < 2) return;
+  page.element("h3", "The methods compared");
+  page.element("p",
+               "Medians and 90% intervals, with widths relative to " +
+                   name_of(posteriors.front().method) + ".",
+               "aside");
+  page.table(comparison_cells(posteriors));
+}
+
+void add_draws(Page& page, const Calibration& calibration) {
+  const Inputs& inputs = calibration.study.inputs;
+  page.element("h2", "Marginals");
+  page.paragraph(
+      "Each input over the range of its prior. Where the posterior follows the prior, the data say "
+      "little; where it piles up at a bound, the prior may be too tight.");
+  page.figure(marginals_figure(calibration));
+  if (inputs.size() > 1) {
+    page.element("h2", "Pairs");
+    page.paragraph(
+        "Over the range of the posterior. The contours hold 50% and 90% of the draws, and the grey "
+        "dots are draws from the prior." +
+        (inputs.size() > most_paired_inputs
+             ? " These are the " + std::to_string(most_paired_inputs) +
+                   " inputs that the data narrow most."
+             : ""));
+    page.figure(pairs_figure(calibration));
+  }
+  page.element("h2", "Traces");
+  page.paragraph(
+      "One colour per chain, for up to eight. They should overlap, with no trend. A chain of ep is "
+      "a sequence of independent trajectories, each with a few draws.");
+  for (const Posterior& posterior : calibration.posteriors) {
+    const bool first = &posterior == &calibration.posteriors.front();
+    if (!first) page.fold("Traces of " + name_of(posterior.method));
+    page.figure(traces_figure(inputs, posterior));
+    if (!first) page.end_fold();
+  }
+}
+
+void add_validation(Page& page, const Calibration& calibration) {
+  const Strings& outputs = calibration.study.outputs;
+  page.element("h2", "The emulator, leaving one run out");
+  page.paragraph(
+      "Each run is predicted from the others, with a 95% interval that should cross the diagonal. "
+      "Q2 is 1 for perfect predictions, and 0 for none better than the mean. Here it is " +
+      support::format_fixed(calibration.validation.q2.minCoeff(), 3) + " at worst.");
+  if (outputs.size() > most_validation_panels) {
+    for (const support::Figure& figure : accuracy_figures(calibration)) page.figure(figure);
+  }
+  page.figure(validation_figure(calibration));
+  add_long_table(page, validation_cells(outputs, calibration.validation),
+                 "The accuracy of every output");
+}
+
+void add_predictive(Page& page, const Calibration& calibration) {
+  page.element("h2", "Predictions against the observations");
+  page.paragraph(
+      "Medians and 90% intervals for a new measurement, with the errors of the inputs, the "
+      "emulator and the measurement. About nine in ten should hold the observation. An output "
+      "with no observation has no measurement error.");
+  for (const support::Figure& figure : predictive_figures(calibration)) page.figure(figure);
+  add_long_table(page, predictive_cells(calibration), "The intervals of every output");
+}
+
+void add_gap(Page& page, const Sampled& sampled) {
+  const eb::GapReport& gap = *sampled.gap;
+  page.element("h2", "The gap between ep and eup");
+  page.element("p", gap.sentence, gap.verdict == eb::GapVerdict::no_gap ? "fine" : "warning");
+  page.paragraph(
+      "Both average over the emulator's trajectories f, but eup weights each by its evidence Z(f). "
+      "They agree when Z(f) hardly varies.");
+  const auto brief = [](double value) { return format_number(value, 3); };
+  page.table({{"quantity", "value"},
+              {"Trajectories", std::to_string(gap.trajectories)},
+              {"sd of log Z(f)", brief(gap.log_evidence_sd)},
+              {"sd of log Z(f) from sampling noise alone", brief(gap.log_evidence_noise)},
+              {"Jensen gap, E[Z] E[1/Z] - 1", gap.log_jensen_ratio < 20
+                                                  ? brief(gap.jensen_gap)
+                                                  : "exp(" + brief(gap.log_jensen_ratio) + ")"},
+              {"Bound on the L1 distance, at most 2",
+               brief(gap.l1_bound) + " ± " + format_number(gap.l1_bound_error, 2)},
+              {"That bound from sampling noise alone", brief(gap.noise_floor)},
+              {"Particles per trajectory", std::to_string(sampled.health->particles)}});
+}
+
+}  // namespace
+
+std::string report_html(const Calibration& calibration, const Messages& messages) {
+  Page page(calibration.complete ? "Calibration report" : "Incomplete calibration report");
+  page.element("p", "An emulator of " + describe_emulator(calibration.emulator) + ".", "aside");
+  add_warnings(page, calibration, messages);
+  const std::vector<Posterior>& posteriors = calibration.posteriors;
+  if (!posteriors.empty()) {
+    add_summaries(page, posteriors);
+    add_draws(page, calibration);
+  }
+  add_validation(page, calibration);
+  if (!posteriors.empty() && posteriors.front().predictive) add_predictive(page, calibration);
+  for (const Posterior& posterior : posteriors) {
+    if (posterior.sampled.gap) add_gap(page, posterior.sampled);
+  }
+  page.element("h2", "How this was made");
+  page.element("pre", calibration.settings.command_line);
+  page.paragraph("emubayes " + std::string(eb::version) + ", seed " +
+                 std::to_string(calibration.settings.seed) + ".");
+  return page.str();
+}
+
+}  // namespace cli

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <string>
+
+#include "cli/report/calibration.hpp"
+
+// Results as CSV files, and as cells for the terminal and the report.
+namespace cli {
+
+/// One point per row. Any further columns of the header are left empty.
+std::string points_csv(const Strings& header, const eb::Matrix& points);
+
+std::string draws_csv(const eb::Draws& draws);
+std::string summary_csv(const eb::Summary& summary);
+std::string predictive_csv(const Calibration& calibration, const Posterior& posterior);
+
+/// A value down to the third significant digit of `spread`.
+std::string to_precision(double value, double spread);
+
+Cells validation_cells(const Strings& outputs, const eb::Validation& validation);
+Cells summary_cells(const eb::Summary& summary);
+
+/// Each method's median and 90% interval for each input, and that interval's relative width.
+Cells comparison_cells(const std::vector<Posterior>& posteriors);
+
+Cells predictive_cells(const Calibration& calibration);
+
+/// "30 runs, 2 inputs and 6 outputs; ..."
+std::string describe_emulator(const eb::GaussianProcess& emulator);
+
+}  // namespace cli
