@@ -9,6 +9,7 @@
 
 #include "emubayes/core/random.hpp"
 #include "support/catch.hpp"
+#include "support/decimal_comma.hpp"
 #include "support/reference.hpp"
 
 namespace eb = emubayes;
@@ -21,10 +22,6 @@ eb::Matrix summary_noise(eb::Index rows, eb::Index columns) {
   for (eb::Index j = 0; j < columns; ++j) values.col(j) = rng.normals(rows);
   return values;
 }
-
-struct SummaryCommaLocale : std::numpunct<char> {
-  [[nodiscard]] char do_decimal_point() const override { return ','; }
-};
 
 }  // namespace
 
@@ -116,7 +113,7 @@ TEST_CASE("the summary table is aligned, and ignores the stream's settings", "[s
   for (std::string line; std::getline(lines, line);) CHECK(line.size() == plain.str().find('\n'));
 
   std::ostringstream odd;
-  odd.imbue(std::locale(std::locale::classic(), new SummaryCommaLocale));
+  odd.imbue(test::decimal_comma_locale());
   odd << std::hexfloat << std::showpos << std::setprecision(1);
   const auto flags = odd.flags();
   odd << summary;

@@ -1,6 +1,7 @@
 #include <fstream>
 #include <locale>
 #include <sstream>
+#include "support/decimal_comma.hpp"
 #include "support/fixtures.hpp"
 #include "support/reference.hpp"
 
@@ -41,12 +42,6 @@ eb::GaussianProcess random_gp(eb::Rng& rng) {
   return gp.with_notes({{random_bytes(rng), "\nchecksum 1\r\n"}}).with_features(1 + rng.below(99));
 }
 
-struct DecimalComma : std::numpunct<char> {
-  [[nodiscard]] char do_decimal_point() const override { return ','; }
-  [[nodiscard]] char do_thousands_sep() const override { return '.'; }
-  [[nodiscard]] std::string do_grouping() const override { return "\3"; }
-};
-
 }  // namespace
 
 TEST_CASE("any emulator loads as it was saved", "[gp][save]") {
@@ -85,8 +80,7 @@ TEST_CASE("line endings and the global locale change nothing", "[gp][save]") {
   std::string windows = "\xEF\xBB\xBF";
   for (const char c : file) windows += c == '\n' ? "\r\n" : std::string(1, c);
   CHECK(saved(loaded(windows)) == file);
-  const std::locale before =
-      std::locale::global(std::locale(std::locale::classic(), new DecimalComma));
+  const std::locale before = std::locale::global(test::decimal_comma_locale());
   const std::string under_commas = saved(loaded(file));
   std::locale::global(before);
   CHECK(under_commas == file);

@@ -3,6 +3,7 @@
 #include <locale>
 
 #include "support/catch.hpp"
+#include "support/decimal_comma.hpp"
 #include "support/number.hpp"
 
 namespace {
@@ -121,10 +122,7 @@ TEST_CASE("Oversized tables and paths that are not files are refused", "[table]"
 }
 
 TEST_CASE("A global locale with a decimal comma changes no number", "[table]") {
-  struct Comma : std::numpunct<char> {
-    [[nodiscard]] char do_decimal_point() const override { return ','; }
-  };
-  const std::locale before = std::locale::global(std::locale(std::locale::classic(), new Comma));
+  const std::locale before = std::locale::global(test::decimal_comma_locale());
   const double read = table_of("x,y\n0.5,-2\n").number(0, 0);
   const std::string written = support::format_fixed(0.25, 2);
   std::locale::global(before);
