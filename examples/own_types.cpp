@@ -45,8 +45,7 @@ struct Rescale {
 int main() {
   const eb::UniformPrior prior{eb::Vector::Constant(1, 0.5), eb::Vector::Constant(1, 4)};
   const eb::Problem problem{prior, UncertainLine{}, Count{55}};
-  std::cout << "EP\n" << eb::summarize(eb::sample_ep(problem, {.seed = 1}).draws);
-  std::cout << "EUP\n"
-            << eb::summarize(eb::sample_eup(problem, {.thin = 40, .seed = 1}, Rescale{}).draws);
+  std::cout << "EP\n" << eb::sample_ep(problem, {.seed = 1}).summary;
+  std::cout << "EUP\n" << eb::sample_eup(problem, {.thin = 40, .seed = 1}, Rescale{}).summary;
   return 0;
 }

@@ -33,7 +33,7 @@ int main() {
 
   const eb::Matrix next = eb::suggest_runs(problem, eb::sample_eup(problem).draws, 4).inputs;
   const eb::Problem better{prior, emulator.with_runs(next, simulate(next)), likelihood};
-  std::cout << eb::summarize(eb::sample_eup(better).draws);
+  std::cout << eb::sample_eup(better).summary;
 
   const auto calibrate = [&](const auto& gp, const auto& observed, std::uint64_t seed) {
     const eb::Problem held_out{prior, gp, observed};

@@ -37,9 +37,9 @@ inline void add_coverage(Recorder& recorder, std::string_view method, const eb::
 }
 
 /// The largest R-hat over the inputs, or NaN if a chain never moved.
-inline void add_rhat(Recorder& recorder, std::string_view method, const eb::Draws& draws) {
+inline void add_rhat(Recorder& recorder, std::string_view method, const eb::Summary& summary) {
   double worst = 0;
-  for (const eb::VariableSummary& variable : eb::summarize(draws).variables) {
+  for (const eb::VariableSummary& variable : summary.variables) {
     if (std::isnan(variable.rhat) || variable.rhat > worst) worst = variable.rhat;
   }
   recorder.add(method, "rhat", worst);
@@ -120,7 +120,7 @@ inline eb::RkpcnOptions rkpcn_options(const Settings& settings, const RkpcnVaria
 /// How far an RKpCN run can be trusted.
 inline void add_health(Recorder& recorder, const RkpcnVariant& variant,
                        const eb::RkpcnResult& result) {
-  add_rhat(recorder, variant.method, result.draws);
+  add_rhat(recorder, variant.method, result.summary);
   recorder.add(variant.method, "acceptance", result.acceptance_rate);
   if (!variant.anchored) return;
   recorder.add(variant.method, "anchors", static_cast<double>(std::ranges::max(result.anchors)));

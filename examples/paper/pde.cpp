@@ -12,26 +12,26 @@ void run_pde(const Job& job, Recorder& recorder) {
   const PdeProblem::Emulated problem = pde.emulated(design, seeds());
   recorder.lap("fit");
 
-  const eb::Draws exact = pde.sample_exact(seeds());
-  add_rhat(recorder, "exact", exact);
+  const auto exact = pde.sample_exact(seeds());
+  add_rhat(recorder, "exact", exact.summary);
   recorder.lap("exact");
 
-  const eb::Draws plug_in = eb::sample_plug_in(problem, chain_options(settings, seeds())).draws;
-  add_ellipsoid_coverage(recorder, "plug-in", plug_in, exact);
-  add_rhat(recorder, "plug-in", plug_in);
+  const auto plug_in = eb::sample_plug_in(problem, chain_options(settings, seeds()));
+  add_ellipsoid_coverage(recorder, "plug-in", plug_in.draws, exact.draws);
+  add_rhat(recorder, "plug-in", plug_in.summary);
   recorder.lap("plug-in");
 
-  const eb::Draws eup = eb::sample_eup(problem, chain_options(settings, seeds())).draws;
-  add_ellipsoid_coverage(recorder, "eup", eup, exact);
-  add_rhat(recorder, "eup", eup);
+  const auto eup = eb::sample_eup(problem, chain_options(settings, seeds()));
+  add_ellipsoid_coverage(recorder, "eup", eup.draws, exact.draws);
+  add_rhat(recorder, "eup", eup.summary);
   recorder.lap("eup");
 
   const eb::EpResult baseline = pde.sample_ep(problem, settings["trajectories"], seeds());
-  add_ellipsoid_coverage(recorder, "ep", baseline.draws, exact);
+  add_ellipsoid_coverage(recorder, "ep", baseline.draws, exact.draws);
   recorder.add("ep", "log_evidence_noise", baseline.health.log_evidence_noise);
   recorder.lap("ep");
 
-  std::vector<std::pair<std::string, eb::Draws>> rivals{{"eup", eup}};
+  std::vector<std::pair<std::string, eb::Draws>> rivals{{"eup", eup.draws}};
   for (const RkpcnVariant& variant : rkpcn_variants(settings["anchored"])) {
     const auto result = eb::sample_rkpcn(problem, rkpcn_options(settings, variant, seeds()));
     rivals.emplace_back(variant.method, result.draws);

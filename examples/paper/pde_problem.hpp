@@ -44,11 +44,11 @@ class PdeProblem {
             likelihood_};
   }
 
-  [[nodiscard]] eb::Draws sample_exact(std::uint64_t seed) const {
+  [[nodiscard]] eb::SampleResult sample_exact(std::uint64_t seed) const {
     const eb::Problem problem{prior_, eb::Simulator{model_, PdeModel::dimension, PdeModel::outputs},
                               likelihood_};
     const eb::Index steps = settings_["exact-steps"];
-    return eb::sample_exact(problem, chain_options(settings_, steps / 4, steps, {}, seed)).draws;
+    return eb::sample_exact(problem, chain_options(settings_, steps / 4, steps, {}, seed));
   }
 
   /// MwMC, with enough draws from each trajectory for a Sinkhorn distance.

@@ -46,9 +46,10 @@ DistancesFromExact add_distances(Recorder& recorder, std::string_view method,
 void run_sequential(const Job& job, Recorder& recorder) {
   eb::Rng seeds = seed_stream(job);
   const PdeProblem pde(job);
-  const eb::Draws exact = pde.sample_exact(seeds());
-  add_rhat(recorder, "exact", exact);
-  add_distances(recorder, "noise-floor", pde.sample_exact(seeds()), exact);
+  const auto reference = pde.sample_exact(seeds());
+  const eb::Draws& exact = reference.draws;
+  add_rhat(recorder, "exact", reference.summary);
+  add_distances(recorder, "noise-floor", pde.sample_exact(seeds()).draws, exact);
   recorder.lap("exact");
 
   const auto assess = [&](std::string_view method, const eb::Matrix& inputs) {
