@@ -4,7 +4,9 @@
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <cstdlib>
 #include <limits>
+#include <optional>
 
 #include "support/text.hpp"
 
@@ -12,6 +14,7 @@ namespace support {
 namespace {
 
 constexpr std::string_view decimal_digits = "0123456789";
+constexpr long longest_number = 1000;  // In bytes.
 
 bool only_digits(std::string_view text) {
   return std::ranges::all_of(text, [](char c) { return c >= '0' && c <= '9'; });
@@ -60,6 +63,24 @@ ParsedNumber parse_word(std::string_view cell, double sign) {
   return {ParsedNumber::Kind::missing, std::numeric_limits<double>::quiet_NaN()};
 }
 
+// Digits with an optional sign. A huge one is capped where every cell over- or underflows anyway.
+std::optional<long> parse_exponent(std::string_view text) {
+  constexpr long cap = 100 * longest_number;
+  const bool negative = text.starts_with('-');
+  if (negative || text.starts_with('+')) text.remove_prefix(1);
+  if (text.empty() || !only_digits(text)) return std::nullopt;
+  long power = 0;
+  for (const char digit : text) power = std::min(10 * power + (digit - '0'), cap);
+  return negative ? -power : power;
+}
+
+// Rounds digits * 10^power, to a subnormal number, zero or infinity if need be. libc++ has no
+// from_chars for double. strtod is as exact, and the locale changes only the decimal mark that it
+// expects, so it is given none.
+double nearest_double(const std::string& digits, long power) {
+  return std::strtod((digits + 'e' + std::to_string(power)).c_str(), nullptr);
+}
+
 // Reads an unsigned number in any of the accepted spellings.
 ParsedNumber parse_magnitude(std::string_view cell) {
   const std::size_t split = std::min(cell.find_first_of("eEdD+-"), cell.size());
@@ -82,24 +103,18 @@ ParsedNumber parse_magnitude(std::string_view cell) {
   }
   if (!remove_grouping(whole, decimal_mark) || !only_digits(fraction)) return {};
   if (fraction.empty() && (whole.empty() || decimal_mark == ',')) return {};
-  std::string plain = whole + '.' + std::string(fraction);
+  long power = 0;
   if (!exponent.empty()) {
     if (exponent[0] != '+' && exponent[0] != '-') {
       exponent.remove_prefix(1);
     } else if (exponent.size() != 4 || exponent[1] == '0' || fraction.empty() || whole.size() > 1) {
       return {};  // Fortran leaves out the letter only before three digits, as in 1.0-100.
     }
-    plain += 'e';
-    plain += exponent;
+    const std::optional<long> parsed = parse_exponent(exponent);
+    if (!parsed) return {};
+    power = *parsed;
   }
-  const char* const end = plain.data() + plain.size();
-  const auto [stop, error] = std::from_chars(plain.data(), end, result.value);
-  if (stop != end) return {};
-  if (error == std::errc::result_out_of_range) {
-    const bool tiny =
-        exponent.empty() ? whole.find_first_not_of('0') == std::string::npos : exponent[0] == '-';
-    result.value = tiny ? 0 : std::numeric_limits<double>::infinity();
-  }
+  result.value = nearest_double(whole.append(fraction), power - static_cast<long>(fraction.size()));
   if (result.value > largest_value) result.kind = ParsedNumber::Kind::missing;
   return result;
 }
@@ -117,7 +132,7 @@ std::string print_number(double value, Format... format) {
 
 ParsedNumber parse_number(std::string_view cell) {
   cell = trim(cell);
-  if (cell.size() > 1000) return {};
+  if (std::ssize(cell) > longest_number) return {};
   double sign = 1;
   for (const std::string_view prefix : {"-", "+", "\u2212", "\u2013"}) {
     if (!cell.starts_with(prefix)) continue;
