@@ -11,6 +11,8 @@ struct Place {
   std::string file{};
   std::size_t row = 0;  ///< The line number in the file, from 1.
   std::string column{};
+  /// Set for a transposed table alone, and from 1. `column` is then the name that begins the row.
+  std::size_t column_number = 0;
 };
 
 /// A fault that the user can mend. `what()` is safe to print on a terminal, and reads

@@ -25,7 +25,9 @@ void check_cell(const support::Table& table, std::size_t row, std::size_t column
     csv.number(*value).end_row();
     require(support::Table::parse(csv.str(), "copy").optional_number(0, 0) == value);
   } catch (const support::BadInput& error) {
-    require(error.place().file == "input" && error.place().row == table.line(row));
+    const support::Place& place = error.place();
+    require(place.file == "input" && place.row > 0);
+    require((table.transposed() ? place.column_number : place.row) == table.position(row));
   }
 }
 

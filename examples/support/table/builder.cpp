@@ -6,6 +6,8 @@
 #include "support/table/csv_writer.hpp"
 #include "support/table/encoding.hpp"
 #include "support/table/table.hpp"
+#include "support/table/transposed.hpp"
+#include "support/table/units.hpp"
 #include "support/text.hpp"
 
 namespace support {
@@ -13,8 +15,8 @@ namespace support {
 /// Fills a table from decoded text, and checks the shape of each row.
 class TableBuilder {
  public:
-  TableBuilder(Table& table, std::string_view text, const TableHints& hints)
-      : table_(table), text_(text), layout_(detect_layout(text, hints)) {
+  TableBuilder(Table& table, std::string_view text, Layout layout, const TableHints& hints)
+      : table_(table), text_(text), layout_(std::move(layout)) {
     if (layout_.names.empty()) fail(0, "the file is empty; it needs a header and rows");
     if (layout_.names.size() > max_table_columns) {
       fail(layout_.header_line, over_limit(max_table_columns, "columns"));
@@ -30,6 +32,11 @@ class TableBuilder {
   }
 
   void build() {
+    units_line_ = find_units_row(text_, layout_);
+    if (units_line_ > 0) {
+      table_.notes_.push_back(std::string("skipped ") + (table_.transposed() ? "column " : "row ") +
+                              std::to_string(units_line_) + ", which holds units");
+    }
     survey();
     std::vector<std::string>& names = layout_.names;
     const bool labelled = short_header_ || (names[0].empty() && names.size() > 1);
@@ -39,16 +46,17 @@ class TableBuilder {
       table_.notes_.emplace_back("the header is one cell short, so the first column labels rows");
     }
     table_.names_.assign(names.begin() + (labelled ? 1 : 0), names.end());
-    table_.header_line_ = layout_.header_line;
+    if (labelled && table_.transposed()) table_.name_lines_.erase(table_.name_lines_.begin());
+    table_.header_line_ = table_.transposed() ? 0 : layout_.header_line;
     table_.delimiter_ = layout_.delimiter;
     RecordReader reader(text_, layout_.delimiter);
     for (Record row; reader.next(row);) {
-      if (row.line <= layout_.header_line || is_comment(row)) continue;
+      if (row.line <= layout_.header_line || row.line == units_line_ || is_comment(row)) continue;
       check_shape(row);
       row.cells.resize(names.size());
       if (labelled) table_.row_labels_.push_back(unguard_formula(row.cells[0]));
       for (std::size_t j = labelled ? 1 : 0; j < names.size(); ++j) add_cell(row.cells[j]);
-      table_.lines_.push_back(row.line);
+      table_.positions_.push_back(row.line);
     }
     note_summary_row(labelled ? table_.row_labels_.back() : table_.text(table_.rows() - 1, 0));
   }
@@ -112,7 +120,7 @@ class TableBuilder {
     RecordReader reader(text_, layout_.delimiter);
     for (Record row; reader.next(row);) {
       if (row.line < layout_.header_line) check_preamble(row);
-      if (row.line <= layout_.header_line) continue;
+      if (row.line <= layout_.header_line || row.line == units_line_) continue;
       if (is_comment(row)) {
         const bool like_data = std::ranges::any_of(row.cells, is_number);
         if (like_data && row.cells.size() >= required_ && skipped++ == 0) first_skipped = row.line;
@@ -156,8 +164,8 @@ class TableBuilder {
   void note_summary_row(std::string_view label) {
     for (const char* word : {"total", "sum", "mean", "average"}) {
       if (fold_case(label) != word) continue;
-      table_.notes_.push_back("row " + std::to_string(table_.lines_.back()) + " begins with " +
-                              in_quotes(label) + " and was read as data; delete it if it is not");
+      table_.notes_.push_back(table_.where(table_.rows() - 1) + " begins with " + in_quotes(label) +
+                              " and was read as data; delete it if it is not");
     }
   }
 
@@ -175,6 +183,7 @@ class TableBuilder {
   std::string_view text_;
   Layout layout_;
   std::size_t required_ = 0;
+  std::size_t units_line_ = 0;
   bool short_header_ = false;
 };
 
@@ -186,7 +195,15 @@ Table Table::parse(std::string_view bytes, std::string file, const TableHints& h
   Table table;
   table.file_ = std::move(file);
   const std::string text = decode_text(bytes, table.file_, table.notes_);
-  TableBuilder(table, text, hints).build();
+  const Layout layout = detect_layout(text, hints);
+  if (const auto turned = turn_if_transposed(text, layout, hints, table.file_)) {
+    table.name_lines_ = turned->name_lines;
+    table.notes_.emplace_back(
+        "the names are in the first column, so the table was read transposed");
+    TableBuilder(table, turned->text, turned->layout, hints).build();
+  } else {
+    TableBuilder(table, text, layout, hints).build();
+  }
   return table;
 }
 

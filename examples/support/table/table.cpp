@@ -41,11 +41,11 @@ Table Table::read(const std::filesystem::path& path, const TableHints& hints) {
 }
 
 std::optional<std::size_t> Table::find_column(std::string_view name) const {
-  return find_name(names_, name, "column", {file_, header_line_});
+  return find_name(names_, name, transposed() ? "row" : "column", {file_, header_line_});
 }
 
 std::size_t Table::column(std::string_view name) const {
-  return match_name(names_, name, "column", {file_, header_line_});
+  return match_name(names_, name, transposed() ? "row" : "column", {file_, header_line_});
 }
 
 std::string_view Table::text(std::size_t row, std::size_t column) const {
@@ -55,7 +55,16 @@ std::string_view Table::text(std::size_t row, std::size_t column) const {
 }
 
 Place Table::place(std::size_t row, std::size_t column) const {
-  return {file_, line(row), names_.at(column)};
+  if (transposed()) return {file_, name_lines_.at(column), names_.at(column), position(row)};
+  return {file_, position(row), names_.at(column)};
+}
+
+Place Table::place(std::size_t row) const {
+  return transposed() ? Place{file_, 0, "", position(row)} : Place{file_, position(row)};
+}
+
+std::string Table::where(std::size_t row) const {
+  return (transposed() ? "column " : "row ") + std::to_string(position(row));
 }
 
 std::optional<double> Table::optional_number(std::size_t row, std::size_t column) const {

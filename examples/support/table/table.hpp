@@ -29,7 +29,7 @@ class Table {
   static Table parse(std::string_view bytes, std::string file, const TableHints& hints = {});
 
   const std::string& file() const { return file_; }
-  std::size_t rows() const { return lines_.size(); }
+  std::size_t rows() const { return positions_.size(); }
   std::size_t columns() const { return names_.size(); }
 
   /// The header, without any unnamed index column. Other unnamed columns have an empty name.
@@ -55,7 +55,19 @@ class Table {
 
   /// For the caller's own errors: `throw BadInput(table.place(row, column), cause)`.
   Place place(std::size_t row, std::size_t column) const;
-  std::size_t line(std::size_t row) const { return lines_.at(row); }
+  Place place(std::size_t row) const;
+
+  /// Whether the names stand in the file's first column. Each row is then a column of the file.
+  bool transposed() const { return !name_lines_.empty(); }
+
+  /// The number of the row's line in the file, or of its column if the table is transposed.
+  std::size_t position(std::size_t row) const { return positions_.at(row); }
+
+  /// "row 7", or "column 7" if the table is transposed.
+  std::string where(std::size_t row) const;
+
+  /// The row's line in the file. Zero if the table is transposed, which a `Place` leaves out.
+  std::size_t line(std::size_t row) const { return transposed() ? 0 : position(row); }
 
  private:
   friend class TableBuilder;
@@ -67,7 +79,8 @@ class Table {
   std::vector<std::string> notes_;
   std::string cells_;                     // Every cell's text, row by row.
   std::vector<std::uint32_t> starts_{0};  // Where each cell starts, and the last one ends.
-  std::vector<std::size_t> lines_;
+  std::vector<std::size_t> positions_;
+  std::vector<std::size_t> name_lines_;  // Of a transposed table: the line of each column.
   std::size_t header_line_ = 0;
   char delimiter_ = ',';
   bool decimal_points_ = false;  // Some cell can only be read with this decimal mark.
