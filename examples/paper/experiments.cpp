@@ -60,6 +60,10 @@ Setting exact_setting(int steps) {
           "Steps of each exact chain, after a quarter as many to warm up"};
 }
 
+Setting distance_setting() {
+  return {"distance-draws", 1000, 100, "Draws on each side of a Sinkhorn distance", 1000};
+}
+
 Experiment deconvolution_experiment() {
   return {.name = "deconvolution",
           .description = "A linear Gaussian problem with 100 inputs, against closed forms",
@@ -119,22 +123,22 @@ Experiment pde_experiment() {
   std::vector<std::string> cases;
   cases.reserve(pde_runs.size());
   for (const int runs : pde_runs) cases.push_back("n" + std::to_string(runs));
-  return {
-      .name = "pde",
-      .description = "An elliptic PDE with an emulated forward model, against MwMC",
-      .cases = cases,
-      .settings = joined_settings({ep_settings({.trajectories = 100, .particles = 48, .moves = 8}),
-                                   chain_settings({.chains = 4,
-                                                   .warmup = 2000,
-                                                   .steps = 8000,
-                                                   .draws = 2000,
-                                                   .pilot_particles = 24,
-                                                   .pilot_moves = 4}),
-                                   anchor_settings(1, 64),
-                                   {feature_setting(64), exact_setting(24'000)}}),
-      .run = run_pde,
-      .figures = pde_figures,
-      .headlines = {"coverage90", "sinkhorn"}};
+  return {.name = "pde",
+          .description = "An elliptic PDE with an emulated forward model, against MwMC",
+          .cases = cases,
+          .settings =
+              joined_settings({ep_settings({.trajectories = 100, .particles = 48, .moves = 8}),
+                               chain_settings({.chains = 4,
+                                               .warmup = 2000,
+                                               .steps = 8000,
+                                               .draws = 2000,
+                                               .pilot_particles = 24,
+                                               .pilot_moves = 4}),
+                               anchor_settings(1, 64),
+                               {feature_setting(64), exact_setting(24'000), distance_setting()}}),
+          .run = run_pde,
+          .figures = pde_figures,
+          .headlines = {"coverage90", "sinkhorn"}};
 }
 
 Experiment sequential_experiment() {
@@ -150,6 +154,7 @@ Experiment sequential_experiment() {
             {"batch-trajectories", 64, 64, "Trajectories of the EP behind each batch"},
             {"chains", 4, 1, "Markov chains for the exact posterior"},
             exact_setting(24'000),
+            distance_setting(),
             {"draws", 2000, 200, "About how many of those steps are kept, over all chains"}}}),
       .run = run_sequential,
       .figures = sequential_figures,

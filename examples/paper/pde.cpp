@@ -44,7 +44,7 @@ void run_pde(const Job& job, Recorder& recorder) {
   recorder.lap("noise-floor");
 
   for (const auto& [method, draws] : rivals) {
-    add_sinkhorn(recorder, method, draws, baseline.draws, true);
+    add_sinkhorn(recorder, method, draws, baseline.draws, settings["distance-draws"], true);
   }
   recorder.lap("distances");
 }

@@ -8,14 +8,11 @@
 
 namespace paper {
 
-/// The number of draws on each side of a Sinkhorn distance.
-inline constexpr eb::Index sinkhorn_draws = 1000;
-
-/// That many draws, evenly spaced.
-inline eb::Matrix sinkhorn_sample(const eb::Draws& draws) {
-  eb::Matrix kept(sinkhorn_draws, draws.dimension());
-  for (eb::Index i = 0; i < sinkhorn_draws; ++i) {
-    kept.row(i) = draws.matrix().row(i * draws.size() / sinkhorn_draws);
+/// Evenly spaced draws, for one side of a Sinkhorn distance.
+inline eb::Matrix sinkhorn_sample(const eb::Draws& draws, eb::Index count) {
+  eb::Matrix kept(count, draws.dimension());
+  for (eb::Index i = 0; i < count; ++i) {
+    kept.row(i) = draws.matrix().row(i * draws.size() / count);
   }
   return kept;
 }
@@ -54,7 +51,7 @@ class PdeProblem {
   /// MwMC, with enough draws from each trajectory for a Sinkhorn distance.
   [[nodiscard]] eb::EpResult sample_ep(const Emulated& problem, eb::Index trajectories,
                                        std::uint64_t seed) const {
-    const eb::Index each = (sinkhorn_draws + trajectories - 1) / trajectories;
+    const eb::Index each = (settings_["distance-draws"] + trajectories - 1) / trajectories;
     return eb::sample_ep(problem, ep_options(settings_, trajectories, each, seed));
   }
 
@@ -81,9 +78,10 @@ inline void add_ellipsoid_coverage(Recorder& recorder, std::string_view method,
 
 /// Records and returns the Sinkhorn distance. One that has not converged fails the replicate.
 inline double add_sinkhorn(Recorder& recorder, std::string_view method, const eb::Draws& draws,
-                           const eb::Draws& baseline, bool whiten) {
-  const eb::SinkhornResult result = eb::sinkhorn_wasserstein(
-      sinkhorn_sample(draws), sinkhorn_sample(baseline), {.whiten = whiten, .tolerance = 1e-2});
+                           const eb::Draws& baseline, eb::Index count, bool whiten) {
+  const eb::SinkhornResult result =
+      eb::sinkhorn_wasserstein(sinkhorn_sample(draws, count), sinkhorn_sample(baseline, count),
+                               {.whiten = whiten, .tolerance = 1e-2});
   if (!result.converged) throw std::runtime_error(result.warnings.front());
   recorder.add(method, "sinkhorn", result.distance);
   return result.distance;

@@ -32,13 +32,13 @@ struct DistancesFromExact {
 };
 
 DistancesFromExact add_distances(Recorder& recorder, std::string_view method,
-                                 const eb::Draws& draws, const eb::Draws& exact) {
+                                 const eb::Draws& draws, const eb::Draws& exact, eb::Index count) {
   const auto shape = [&](const eb::Draws& sample) {
     return eb::fit_gaussian(eb::whiten(sample.matrix(), exact.matrix()));
   };
   const double whitened = eb::gaussian_wasserstein(shape(draws), shape(exact));
   recorder.add(method, "w2_whitened", whitened);
-  return {add_sinkhorn(recorder, method, draws, exact, false), whitened};
+  return {add_sinkhorn(recorder, method, draws, exact, count, false), whitened};
 }
 
 }  // namespace
@@ -46,10 +46,11 @@ DistancesFromExact add_distances(Recorder& recorder, std::string_view method,
 void run_sequential(const Job& job, Recorder& recorder) {
   eb::Rng seeds = seed_stream(job);
   const PdeProblem pde(job);
+  const eb::Index count = job.settings["distance-draws"];
   const auto reference = pde.sample_exact(seeds());
   const eb::Draws& exact = reference.draws;
   add_rhat(recorder, "exact", reference.summary);
-  add_distances(recorder, "noise-floor", pde.sample_exact(seeds()).draws, exact);
+  add_distances(recorder, "noise-floor", pde.sample_exact(seeds()).draws, exact, count);
   recorder.lap("exact");
 
   const auto assess = [&](std::string_view method, const eb::Matrix& inputs) {
@@ -57,7 +58,7 @@ void run_sequential(const Job& job, Recorder& recorder) {
     const eb::EpResult ep = pde.sample_ep(problem, job.settings["trajectories"], seeds());
     add_ellipsoid_coverage(recorder, method, ep.draws, exact);
     recorder.add(method, "log_evidence_noise", ep.health.log_evidence_noise);
-    const DistancesFromExact distances = add_distances(recorder, method, ep.draws, exact);
+    const DistancesFromExact distances = add_distances(recorder, method, ep.draws, exact, count);
     recorder.lap(method);
     return distances;
   };
