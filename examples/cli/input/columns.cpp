@@ -26,14 +26,14 @@ Strings read_names(const support::Table& table, std::size_t column) {
                                        std::to_string(support::max_table_columns));
   }
   Strings names;
-  std::map<std::string, std::size_t> lines;
+  std::map<std::string, std::size_t> rows;
   for (std::size_t row = 0; row < table.rows(); ++row) {
     const std::string& name = names.emplace_back(table.text(row, column));
     if (name.empty()) throw BadInput(table.place(row, column), "the name is empty");
-    const auto [first, fresh] = lines.emplace(name, table.line(row));
+    const auto [first, fresh] = rows.emplace(name, row);
     if (!fresh) {
-      throw BadInput(table.place(row, column), in_quotes(name) + " is already in row " +
-                                                   std::to_string(first->second) +
+      throw BadInput(table.place(row, column), in_quotes(name) + " is already in " +
+                                                   table.where(first->second) +
                                                    "; each name may appear once");
     }
   }
@@ -62,7 +62,8 @@ void note_ignored(const support::Table& table, const Columns& used, Messages& me
     if (!taken.contains(column)) ignored.push_back(table.names()[column]);
   }
   if (ignored.empty()) return;
-  messages.note(table.file() + ": ignoring " + counted(std::ssize(ignored), "column") + ": " +
+  messages.note(table.file() + ": ignoring " +
+                counted(std::ssize(ignored), table.transposed() ? "row" : "column") + ": " +
                 quoted_list(ignored));
 }
 

@@ -1,7 +1,11 @@
 #include "cli/input/runs.hpp"
 
+#include <algorithm>
+#include <optional>
+#include <utility>
 #include <vector>
 
+#include "cli/input/run_files.hpp"
 #include "support/number.hpp"
 #include "support/text.hpp"
 
@@ -21,44 +25,62 @@ double read_input(const support::Table& table, std::size_t row, std::size_t colu
   return value;
 }
 
-bool has_failed(const support::Table& table, std::size_t row, const Columns& columns,
-                bool drop_failed) {
-  for (const std::size_t column : columns) {
+// The first of the block's tables in which this run has a failed value.
+std::optional<std::size_t> failed_in(const RunBlock& block, std::size_t row, bool drop_failed) {
+  for (const auto& [index, column] : block.sources) {
+    const support::Table& table = block.tables[index];
     if (table.optional_number(row, column)) continue;
-    if (drop_failed) return true;
+    if (drop_failed) return index;
     const std::string_view cell = table.text(row, column);
     throw BadInput(table.place(row, column),
                    (cell.empty() ? "the cell is empty"
                                  : support::in_quotes(cell) + " is a missing or failed value") +
                        "; fill it in, or leave out failed runs with --drop-failed");
   }
-  return false;
+  return std::nullopt;
 }
 
-// Appends each run's inputs and outputs to `values`.
-void read_run_file(const std::string& file, const Inputs& inputs, const Strings& names,
-                   bool drop_failed, std::vector<double>& values, Messages& messages) {
-  const support::Table table = read_table(file, {names}, messages);
-  const Columns columns = find_columns(table, names);
-  note_ignored(table, columns, messages);
-  std::ptrdiff_t dropped = 0;
-  std::string lines;
-  for (std::size_t row = 0; row < table.rows(); ++row) {
-    if (has_failed(table, row, columns, drop_failed)) {
-      if (++dropped <= 10) lines += (dropped > 1 ? ", " : "") + std::to_string(table.line(row));
-      continue;
-    }
-    for (std::size_t j = 0; j < columns.size(); ++j) {
-      values.push_back(j < inputs.size() ? read_input(table, row, columns[j], inputs[j])
-                                         : table.number(row, columns[j]));
-    }
+void warn_of_dropped(const support::Table& table, const std::vector<std::size_t>& rows,
+                     Messages& messages) {
+  if (rows.empty()) return;
+  constexpr std::size_t listed = 10;
+  std::string where = table.transposed() ? "column" : "row";
+  if (rows.size() > 1) where += 's';
+  for (std::size_t i = 0; i < std::min(rows.size(), listed); ++i) {
+    where += (i > 0 ? ", " : " ") + std::to_string(table.position(rows[i]));
   }
-  if (dropped == 0) return;
-  messages.warn("Dropped " + counted(dropped, "failed run") + " of " +
-                std::to_string(table.rows()) + " from " + file + " (row" +
-                (dropped > 1 ? "s " : " ") + lines + (dropped > 10 ? " and more" : "") +
+  if (rows.size() > listed) where += " and more";
+  messages.warn("Dropped " + counted(std::ssize(rows), "failed run") + " of " +
+                std::to_string(table.rows()) + " from " + table.file() + " (" + where +
                 "). The emulator does not know where the simulator fails: check that the "
                 "posterior is not there.");
+}
+
+struct RunList {
+  std::vector<double> values{};  // Each run's inputs and then its outputs.
+  std::vector<std::vector<support::Place>> origins{};
+};
+
+void append_runs(const RunBlock& block, const Inputs& inputs, bool drop_failed, RunList& runs,
+                 Messages& messages) {
+  std::vector<std::vector<std::size_t>> dropped(block.tables.size());
+  for (std::size_t row = 0; row < block.rows(); ++row) {
+    if (const auto index = failed_in(block, row, drop_failed)) {
+      dropped[*index].push_back(row);
+      continue;
+    }
+    for (std::size_t j = 0; j < block.sources.size(); ++j) {
+      const support::Table& table = block.tables[block.sources[j].table];
+      const std::size_t column = block.sources[j].column;
+      runs.values.push_back(j < inputs.size() ? read_input(table, row, column, inputs[j])
+                                              : table.number(row, column));
+    }
+    std::vector<support::Place>& origin = runs.origins.emplace_back();
+    for (const support::Table& table : block.tables) origin.push_back(table.place(row));
+  }
+  for (std::size_t t = 0; t < dropped.size(); ++t) {
+    warn_of_dropped(block.tables[t], dropped[t], messages);
+  }
 }
 
 }  // namespace
@@ -66,19 +88,18 @@ void read_run_file(const std::string& file, const Inputs& inputs, const Strings&
 Runs read_runs(const Strings& files, const Inputs& inputs, const Strings& outputs, bool drop_failed,
                Messages& messages) {
   const Strings names = joined(names_of(inputs), outputs);
-  std::vector<double> values;
-  std::string all_files;
-  for (const std::string& file : files) {
-    read_run_file(file, inputs, names, drop_failed, values, messages);
-    all_files += (all_files.empty() ? "" : " and ") + file;
+  RunList runs;
+  for (const RunBlock& block : read_run_files(files, names, messages)) {
+    append_runs(block, inputs, drop_failed, runs, messages);
   }
-  const eb::Index count = std::ssize(values) / std::ssize(names);
+  const std::string all_files = file_list(files);
+  const eb::Index count = std::ssize(runs.origins);
   if (count < 2) {
     throw BadInput({all_files},
                    "only " + counted(count, "run") + " can be used; an emulator needs at least 2");
   }
   const eb::Matrix all =
-      Eigen::Map<const eb::Matrix>(values.data(), std::ssize(names), count).transpose();
+      Eigen::Map<const eb::Matrix>(runs.values.data(), std::ssize(names), count).transpose();
   for (std::size_t k = 0; k < inputs.size(); ++k) {
     const double first = all(0, as_index(k));
     if ((all.col(as_index(k)).array() != first).any()) continue;
@@ -86,7 +107,8 @@ Runs read_runs(const Strings& files, const Inputs& inputs, const Strings& output
                    "this input is constant, " + support::format_number(first) +
                        " in every run; vary it, or remove it from the priors");
   }
-  return {scaled(inputs, all.leftCols(std::ssize(inputs))), all.rightCols(std::ssize(outputs))};
+  return {scaled(inputs, all.leftCols(std::ssize(inputs))), all.rightCols(std::ssize(outputs)),
+          std::move(runs.origins)};
 }
 
 eb::Matrix read_points(const support::Table& table, const Inputs& inputs) {

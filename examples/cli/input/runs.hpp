@@ -1,5 +1,7 @@
 #pragma once
 
+#include <vector>
+
 #include "cli/input/columns.hpp"
 #include "cli/input/priors.hpp"
 
@@ -9,9 +11,13 @@ namespace cli {
 struct Runs {
   eb::Matrix inputs{};
   eb::Matrix outputs{};
+  /// For each run, its file and line: several if files were joined by column, in their order. In a
+  /// transposed file it has a `column_number` and no line. Empty for a saved emulator's runs.
+  std::vector<std::vector<support::Place>> origins{};
 };
 
-/// The runs of all the files. A failed run is refused, or dropped with a count.
+/// The runs of all the files, joined as `read_run_files` says. A failed run is refused, or dropped
+/// with a count.
 Runs read_runs(const Strings& files, const Inputs& inputs, const Strings& outputs, bool drop_failed,
                Messages& messages);
 
