@@ -1,0 +1,30 @@
+#pragma once
+
+#include <vector>
+
+#include "cli/input/columns.hpp"
+#include "cli/input/priors.hpp"
+
+namespace cli {
+
+/// One run per row, with the inputs on the emulator's scale.
+struct Runs {
+  eb::Matrix inputs{};
+  eb::Matrix outputs{};
+  /// For each run, its file and line: several if files were joined by column, in their order. In a
+  /// transposed file it has a `column_number` and no line. Empty for a saved emulator's runs.
+  std::vector<std::vector<support::Place>> origins{};
+};
+
+/// The runs of all the files, joined as `read_run_files` says. A failed run is refused, or dropped
+/// with a count.
+Runs read_runs(const Strings& files, const Inputs& inputs, const Strings& outputs, bool drop_failed,
+               Messages& messages);
+
+/// The inputs' values in the user's units, one point per row. Each must suit its scale.
+eb::Matrix read_points(const support::Table& table, const Inputs& inputs);
+
+/// From the user's units to the emulator's scale.
+eb::Matrix scaled(const Inputs& inputs, eb::Matrix points);
+
+}  // namespace cli
