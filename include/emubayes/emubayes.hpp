@@ -13,6 +13,7 @@
 #include "emubayes/core/progress.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/warning.hpp"
+#include "emubayes/design/crossed.hpp"
 #include "emubayes/design/latin_hypercube.hpp"
 #include "emubayes/design/sobol.hpp"
 #include "emubayes/design/suggest.hpp"

@@ -14,13 +14,15 @@
 
 #include <emubayes/detail/execution/limits.hpp>
 
+#include "emubayes/detail/execution/limits.hpp"
 #include "support/fixtures.hpp"
 
 namespace {
 
 /// The limits that a machine with these files would have.
 eb::detail::GroupLimits limits_among(const std::map<std::string, std::string>& files) {
-  const auto root = std::filesystem::temp_directory_path() / ("emubayes-limits-" + std::to_string(getpid()));
+  const auto root =
+      std::filesystem::temp_directory_path() / ("emubayes-limits-" + std::to_string(getpid()));
   for (const auto& [path, content] : files) {
     std::filesystem::create_directories((root / path).parent_path());
     std::ofstream(root / path) << content;
@@ -47,27 +49,27 @@ std::size_t threads_seen(const eb::ChainOptions& options, eb::Warnings& warnings
 
 TEST_CASE("limits come from the process's own control group and those above it", "[limits]") {
   SECTION("version 2, as under Slurm") {
-    const auto limits = limits_among({
-        {"proc/self/cgroup", "0::/slurm/job_7/step_0\n"},
-        {"proc/self/mountinfo", "30 23 0:26 / /sys/fs/cgroup rw shared:4 - cgroup2 cgroup2 rw\n"},
-        {"sys/fs/cgroup/slurm/job_7/memory.max", "2147483648\n"},
-        {"sys/fs/cgroup/slurm/job_7/cpu.max", "max 100000\n"},
-        {"sys/fs/cgroup/slurm/job_7/step_0/memory.max", "max\n"},
-        {"sys/fs/cgroup/slurm/job_7/step_0/cpu.max", "250000 100000\n"},
-        {"sys/fs/cgroup/slurm/job_8/memory.max", "4096\n"}});
+    const auto limits = limits_among(
+        {{"proc/self/cgroup", "0::/slurm/job_7/step_0\n"},
+         {"proc/self/mountinfo", "30 23 0:26 / /sys/fs/cgroup rw shared:4 - cgroup2 cgroup2 rw\n"},
+         {"sys/fs/cgroup/slurm/job_7/memory.max", "2147483648\n"},
+         {"sys/fs/cgroup/slurm/job_7/cpu.max", "max 100000\n"},
+         {"sys/fs/cgroup/slurm/job_7/step_0/memory.max", "max\n"},
+         {"sys/fs/cgroup/slurm/job_7/step_0/cpu.max", "250000 100000\n"},
+         {"sys/fs/cgroup/slurm/job_8/memory.max", "4096\n"}});
     CHECK(limits.bytes == 2147483648.0);
     CHECK(limits.cores == 2.5);
   }
   SECTION("version 1, in a container that mounts only its own group") {
-    const auto limits = limits_among({
-        {"proc/self/cgroup", "5:memory:/docker/ab/inner\n3:cpu,cpuacct:/docker/ab\n1:pids:/\n"},
-        {"proc/self/mountinfo",
-         "40 30 0:31 /docker/ab /sys/fs/cgroup/memory ro - cgroup cgroup rw,memory\n"
-         "41 30 0:32 /docker/ab /sys/fs/cgroup/cpu ro - cgroup cgroup rw,cpu,cpuacct\n"},
-        {"sys/fs/cgroup/memory/memory.limit_in_bytes", "9223372036854771712\n"},
-        {"sys/fs/cgroup/memory/inner/memory.limit_in_bytes", "500000000\n"},
-        {"sys/fs/cgroup/cpu/cpu.cfs_quota_us", "50000\n"},
-        {"sys/fs/cgroup/cpu/cpu.cfs_period_us", "100000\n"}});
+    const auto limits = limits_among(
+        {{"proc/self/cgroup", "5:memory:/docker/ab/inner\n3:cpu,cpuacct:/docker/ab\n1:pids:/\n"},
+         {"proc/self/mountinfo",
+          "40 30 0:31 /docker/ab /sys/fs/cgroup/memory ro - cgroup cgroup rw,memory\n"
+          "41 30 0:32 /docker/ab /sys/fs/cgroup/cpu ro - cgroup cgroup rw,cpu,cpuacct\n"},
+         {"sys/fs/cgroup/memory/memory.limit_in_bytes", "9223372036854771712\n"},
+         {"sys/fs/cgroup/memory/inner/memory.limit_in_bytes", "500000000\n"},
+         {"sys/fs/cgroup/cpu/cpu.cfs_quota_us", "50000\n"},
+         {"sys/fs/cgroup/cpu/cpu.cfs_period_us", "100000\n"}});
     CHECK(limits.bytes == 5e8);
     CHECK(limits.cores == 0.5);
     CHECK(eb::detail::usable_cores(limits) == 1);
@@ -77,7 +79,8 @@ TEST_CASE("limits come from the process's own control group and those above it",
     CHECK(limits_among({{"proc/self/cgroup", "3:cpu:/\n"},
                         {"proc/self/mountinfo", "41 30 0:32 / /c rw - cgroup cgroup rw,cpu\n"},
                         {"c/cpu.cfs_quota_us", "-1\n"},
-                        {"c/cpu.cfs_period_us", "100000\n"}}).cores == test::inf);
+                        {"c/cpu.cfs_period_us", "100000\n"}})
+              .cores == test::inf);
   }
 }
 

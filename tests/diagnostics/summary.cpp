@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "emubayes/core/random.hpp"
+#include "emubayes/diagnostics/detail/autocovariance.hpp"
 #include "support/catch.hpp"
 #include "support/decimal_comma.hpp"
 #include "support/reference.hpp"

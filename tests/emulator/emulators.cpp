@@ -1,3 +1,4 @@
+#include "emubayes/gp/detail/search_space.hpp"
 #include "support/fixtures.hpp"
 
 namespace {

@@ -1,3 +1,4 @@
+#include "emubayes/gp/detail/marginal_likelihood.hpp"
 #include "support/fixtures.hpp"
 
 namespace {

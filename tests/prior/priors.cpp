@@ -123,9 +123,11 @@ TEST_CASE("marginals can be truncated, stretched and exponentiated", "[prior]") 
   CHECK_THAT(half.inverse(0.5), test::WithinRel(2 * 0.6744897501960817, 1e-12));
   CHECK_THAT(beta.tail(3), test::WithinRel(0.25, 1e-12));
   CHECK_THAT(beta.log_density(3), test::WithinRel(std::log(0.25), 1e-12));
+  CHECK_THAT(decades.logarithm().log_density(2), test::WithinRel(-std::log(std::log(1e4)), 1e-12));
   CHECK_THAT(decades.tail(10), test::WithinRel(0.75, 1e-12));
   CHECK_THAT(decades.log_density(1), test::WithinRel(-std::log(std::log(1e4)), 1e-12));
-  for (const eb::Marginal& law : {lognormal, half, beta, decades, half.truncated(20, 30)}) {
+  for (const eb::Marginal& law :
+       {lognormal, half, half.logarithm(), beta, decades, half.truncated(20, 30)}) {
     for (const bool above : {false, true})
       CHECK_THAT(law.tail(law.inverse(0.3, above), above), test::WithinRel(0.3, 1e-9));
   }

@@ -1,11 +1,13 @@
 #pragma once
 
-#include <Eigen/Cholesky>
 #include <cmath>
 #include <numbers>
 #include <vector>
 
 #include "support/fixtures.hpp"
+
+// After the library, which silences false warnings from GCC 12.
+#include <Eigen/Cholesky>
 
 namespace test {
 

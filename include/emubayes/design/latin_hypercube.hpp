@@ -25,7 +25,8 @@ void spread_out(Matrix& cube, Rng& rng);
 
 }  // namespace detail
 
-/// One run per row. Each input has one run in each of `runs` slices of equal prior probability.
+/// A Latin hypercube (McKay, Beckman and Conover 1979), one run per row. Each input has one run in
+/// each of `runs` slices of equal prior probability.
 template <QuantilePrior P>
 Matrix latin_hypercube(const P& prior, Index runs, const LatinHypercubeOptions& options = {}) {
   const auto dimension = static_cast<Index>(prior.dimension());

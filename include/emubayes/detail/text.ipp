@@ -14,14 +14,14 @@
 
 namespace emubayes::detail {
 
-EMUBAYES_INLINE std::string joined(Parts parts) {
+[[gnu::noinline]] EMUBAYES_INLINE std::string joined(Parts parts) {
   std::ostringstream out;
   out.imbue(std::locale::classic());
   for (const Part& part : parts) part.write(out);
   return out.str();
 }
 
-EMUBAYES_INLINE std::string rounded(double value) {
+[[gnu::noinline]] EMUBAYES_INLINE std::string rounded(double value) {
   std::ostringstream out;
   out.imbue(std::locale::classic());
   out.precision(std::abs(value) >= 1e3 && std::abs(value) < 1e6 ? 6 : 3);
@@ -29,20 +29,21 @@ EMUBAYES_INLINE std::string rounded(double value) {
   return out.str();
 }
 
-EMUBAYES_INLINE std::string label(std::string_view kind, const std::vector<std::string>& names,
-                                  Index i) {
+[[gnu::noinline]] EMUBAYES_INLINE std::string label(std::string_view kind,
+                                                    const std::vector<std::string>& names,
+                                                    Index i) {
   return i < std::ssize(names) ? text(kind, " '", names[to_size(i)], "'") : text(kind, " ", i + 1);
 }
 
-EMUBAYES_INLINE std::string input_name(const Names& names, Index i) {
+[[gnu::noinline]] EMUBAYES_INLINE std::string input_name(const Names& names, Index i) {
   return i < std::ssize(names.inputs) ? names.inputs[to_size(i)] : text("u", i + 1);
 }
 
-EMUBAYES_INLINE std::string output_name(const Names& names, Index i) {
+[[gnu::noinline]] EMUBAYES_INLINE std::string output_name(const Names& names, Index i) {
   return i < std::ssize(names.outputs) ? names.outputs[to_size(i)] : text("y", i + 1);
 }
 
-EMUBAYES_INLINE std::string first_few(const std::vector<std::string>& items) {
+[[gnu::noinline]] EMUBAYES_INLINE std::string first_few(const std::vector<std::string>& items) {
   const std::size_t shown = std::min<std::size_t>(items.size(), 3);
   std::string list;
   for (std::size_t i = 0; i < shown; ++i) {

@@ -14,7 +14,8 @@ enum class GapVerdict {
   inconclusive,  ///< Monte Carlo error could explain either.
 };
 
-/// The EUP is the EP's mixture over trajectories f, with the weights Z(f) / E Z.
+/// The EUP is the EP's mixture over trajectories f, with the weights Z(f) / E Z (Roberts, Dietze
+/// and Huggins 2026).
 struct GapReport {
   Index trajectories = 0;
   double log_evidence_sd = 0;     ///< The spread of log Z(f), noise included.

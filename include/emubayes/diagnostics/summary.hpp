@@ -1,7 +1,5 @@
 #pragma once
 
-#include <cstddef>
-#include <ios>
 #include <iosfwd>
 #include <string>
 #include <vector>
@@ -33,15 +31,6 @@ struct Summary {
   /// Whether every R-hat is at most 1.05. NaN does not pass.
   [[nodiscard]] bool converged() const;
 };
-
-namespace detail {
-
-std::string digits(double value, int decimals, std::ios::fmtflags form = std::ios::fixed);
-
-/// The characters in UTF-8 text.
-std::size_t text_width(const std::string& cell);
-
-}  // namespace detail
 
 /// The sample quantile, interpolated between order statistics (R's type 7).
 [[nodiscard]] double quantile(Vector values, double p);

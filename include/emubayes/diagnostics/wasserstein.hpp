@@ -33,9 +33,9 @@ struct SinkhornResult {
 /// The 2-Wasserstein distance between Gaussians, whose covariances may be singular.
 [[nodiscard]] double gaussian_wasserstein(const Gaussian& first, const Gaussian& second);
 
-/// The entropic 2-Wasserstein distance between samples, with one point per row. It is above 0 even
-/// for two samples of one distribution, so judge it against the distance between two baselines.
-/// It takes 8 bytes for each pair of points.
+/// The entropic 2-Wasserstein distance (Cuturi 2013) between samples, with one point per row. It is
+/// above 0 even for two samples of one distribution, so judge it against the distance between two
+/// baselines. It takes 8 bytes for each pair of points.
 [[nodiscard]] SinkhornResult sinkhorn_wasserstein(const Matrix& draws, const Matrix& baseline,
                                                   const SinkhornOptions& options = {});
 

@@ -23,8 +23,9 @@ struct ComponentOptions {
   bool cross_validate = true;
 };
 
-/// One GP per principal component of the standardised outputs. Unlike one GP per output, this
-/// lets the emulator's errors be correlated between outputs, as they are for real simulators.
+/// One GP per principal component of the standardised outputs (Higdon et al. 2008). Unlike one GP
+/// per output, this lets the emulator's errors be correlated between outputs, as they are for real
+/// simulators.
 GaussianProcess fit_principal_components(const Matrix& inputs, const Matrix& outputs,
                                          const FitOptions& options = {},
                                          const ComponentOptions& components = {});

@@ -6,6 +6,7 @@
 #include "emubayes/core/concepts.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/require.hpp"
 
 namespace emubayes {
@@ -37,10 +38,10 @@ class Simulator {
 
   Vector operator()(const Vector& u) const { return predict(u); }
   [[nodiscard]] Moments moments(const Vector& u) const {
-    return {predict(u), Vector::Zero(outputs_)};
+    return {predict(u), detail::filled(outputs_, 0)};
   }
   [[nodiscard]] Vector covariance(const Vector& /*u*/, const Vector& /*v*/) const {
-    return Vector::Zero(outputs_);
+    return detail::filled(outputs_, 0);
   }
   [[nodiscard]] Simulator draw_trajectory(Rng& /*rng*/) const { return *this; }
 

@@ -7,7 +7,8 @@
 
 namespace emubayes {
 
-/// One GP per column of `outputs`, by maximum marginal likelihood. One run per row.
+/// One GP per column of `outputs`, by maximum marginal likelihood (Rasmussen and Williams 2006,
+/// chapter 5). One run per row.
 GaussianProcess fit_gp(const Matrix& inputs, const Matrix& outputs, const FitOptions& options = {});
 
 /// With the kernel K, whatever options.kernel is.

@@ -3,6 +3,7 @@
 #include "emubayes/core/detail/access.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/numerics/normal.hpp"
 #include "emubayes/prior/detail/box.hpp"
 
@@ -15,8 +16,8 @@ class GaussianPrior {
   [[nodiscard]] Index dimension() const { return mean().size(); }
   [[nodiscard]] const Vector& mean() const { return normal_.mean(); }
   [[nodiscard]] const Matrix& covariance() const { return covariance_; }
-  [[nodiscard]] Vector lower() const { return -upper(); }
-  [[nodiscard]] Vector upper() const { return Vector::Constant(dimension(), detail::infinity); }
+  [[nodiscard]] Vector lower() const { return detail::filled(dimension(), -detail::infinity); }
+  [[nodiscard]] Vector upper() const { return detail::filled(dimension(), detail::infinity); }
   [[nodiscard]] double log_density(const Vector& u) const { return normal_.log_density(u); }
 
   [[nodiscard]] Vector draw(Rng& rng) const;

@@ -10,6 +10,19 @@
 
 namespace emubayes {
 
+namespace detail::lookup {
+
+// This hides any namespace or variable of the user's with that name, which would stop the search
+// for the distribution's own function.
+void support() = delete;
+
+template <class Law>
+auto support_of(const Law& law) -> decltype(support(law)) {
+  return support(law);
+}
+
+}  // namespace detail::lookup
+
 /// A continuous distribution from Boost.Math, or one with the same free functions.
 template <class T>
 concept Distribution = requires(const T law, double x) {
@@ -18,7 +31,7 @@ concept Distribution = requires(const T law, double x) {
   { quantile(law, x) } -> std::convertible_to<double>;
   { cdf(boost::math::complement(law, x)) } -> std::convertible_to<double>;
   { quantile(boost::math::complement(law, x)) } -> std::convertible_to<double>;
-  { support(law).first } -> std::convertible_to<double>;
+  { detail::lookup::support_of(law).first } -> std::convertible_to<double>;
 };
 
 /// The prior of one input. Any Distribution converts to it; a discrete one throws InputError.
@@ -26,8 +39,8 @@ class Marginal {
  public:
   template <Distribution D>
   Marginal(const D& law)
-      : lower_(bound(static_cast<double>(support(law).first))),
-        upper_(bound(static_cast<double>(support(law).second))),
+      : lower_(bound(static_cast<double>(detail::lookup::support_of(law).first))),
+        upper_(bound(static_cast<double>(detail::lookup::support_of(law).second))),
         log_pdf_(detail::log_pdf(law)),
         tail_([law](double x, bool above) {
           return static_cast<double>(above ? cdf(boost::math::complement(law, x)) : cdf(law, x));
@@ -55,6 +68,9 @@ class Marginal {
 
   /// The law of exp(x).
   [[nodiscard]] Marginal exponentiated() const;
+
+  /// The law of log(x), for one with no negative values.
+  [[nodiscard]] Marginal logarithm() const;
 
   [[nodiscard]] double lower() const { return lower_; }
   [[nodiscard]] double upper() const { return upper_; }

@@ -9,8 +9,10 @@
 namespace emubayes {
 
 /// The default proposal, with nothing to tune. It has three moves:
-/// - a Gaussian step, whose covariance and scale are learnt during warm-up;
-/// - the difference of two starting draws, which follows ridges and crosses between modes;
+/// - a Gaussian step, whose covariance and scale are learnt during warm-up (Haario, Saksman and
+///   Tamminen 2001);
+/// - the difference of two starting draws, which follows ridges and crosses between modes (ter
+///   Braak 2006);
 /// - a fresh point from a mixture fitted to the starting draws, used as often as it succeeds.
 class AdaptiveMetropolis {
  public:
@@ -21,6 +23,18 @@ class AdaptiveMetropolis {
   void adapt(const Vector& u, double acceptance);
 
  private:
+  // The shares of the moves. Fresh points start at the first share, and then stay between the other
+  // two. Differences take their share of the rest.
+  static constexpr double first_fresh_share = 0.3;
+  static constexpr double least_fresh_share = 0.1;
+  static constexpr double most_fresh_share = 0.5;
+  static constexpr double difference_share = 0.2;
+
+  // A mixture needs this many starting draws, and this many per component and input.
+  static constexpr Index fewest_draws_for_mixture = 128;
+  static constexpr Index draws_per_component = 10;
+  static constexpr Index most_components = 8;
+
   enum class Move { gaussian, difference, fresh };
   [[nodiscard]] double first_scale() const;
 

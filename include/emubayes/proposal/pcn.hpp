@@ -6,7 +6,7 @@
 
 namespace emubayes {
 
-/// Preconditioned Crank-Nicolson about N(mean, covariance):
+/// Preconditioned Crank-Nicolson (Cotter et al. 2013) about N(mean, covariance):
 ///   to = mean + sqrt(1 - step^2) (from - mean) + step xi,   xi ~ N(0, covariance).
 /// It is valid for any prior. When that Gaussian is the prior, its Hastings term cancels the prior,
 /// and the acceptance rate does not fall with the dimension.

@@ -24,8 +24,7 @@ EpResult sample_ep(const Problem<P, E, L>& problem, const EpOptions& options = {
   return detail::run_sampler(problem, options, PosteriorKind::ep, [&](const auto& model) {
     return detail::ExpectedPosterior(options, detail::any_prior(*model.prior),
                                      detail::trajectory_source(model, options.seed),
-                                     detail::expected_likelihood(model),
-                                     detail::costs_of(*model.emulator))
+                                     detail::expected_likelihood(model), detail::costs_of(model))
         .run();
   });
 }

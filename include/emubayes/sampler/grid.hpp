@@ -31,9 +31,12 @@ template <Prior P, Emulator E, Likelihood L>
   requires JointEmulator<detail::LatentOf<E>>
 GridPosteriors grid_posteriors(const Problem<P, E, L>& problem, const GridOptions& options = {}) {
   const auto& model = detail::Access::model(problem);
+  detail::require(
+      !detail::Access::parameters(problem).logarithms || model.dimension() == model.inputs(),
+      "a grid cannot infer the sds of observations; use a sampler");
   GridPosteriors grid{.warnings = problem.warnings()};
   const Matrix all = detail::grid_for(*model.prior, options, grid.cell_volume);
-  grid.points = all.transpose();
+  grid.points = detail::transposed(all);
 
   // The emulator is evaluated only where the prior has mass.
   Index invalid = 0;
@@ -41,22 +44,22 @@ GridPosteriors grid_posteriors(const Problem<P, E, L>& problem, const GridOption
   Vector log_prior(all.cols());
   for (Index i = 0; i < all.cols(); ++i) {
     const double value =
-        detail::valid_or_rejected(model.prior->log_density(Vector(all.col(i))), invalid);
+        detail::valid_or_rejected(model.prior->log_density(detail::column(all, i)), invalid);
     log_prior[std::ssize(cells)] = value + std::log(grid.cell_volume);
     if (value > -detail::infinity) cells.push_back(i);
   }
   detail::require(!cells.empty(), "the prior has no mass on the grid");
-  log_prior.conservativeResize(std::ssize(cells));
-  const Matrix points = detail::select_rows(grid.points, cells).transpose();
+  log_prior = detail::resized(log_prior, std::ssize(cells));
+  const Matrix points = detail::select_columns(all, cells);
   const auto spread = [&](const Vector& values, Vector& to) {
-    to.setZero(all.cols());
+    to = detail::filled(all.cols(), 0);
     for (Index i = 0; i < values.size(); ++i) to[cells[detail::to_size(i)]] = values[i];
   };
   const auto posterior = [&](const detail::BatchLikelihood& likelihood, Vector& to) {
     Vector values(points.cols());
     likelihood(points, values);
-    for (double& value : values) value = detail::valid_or_rejected(value, invalid);
-    values += log_prior;
+    for (Index i = 0; i < values.size(); ++i)
+      values[i] = detail::valid_or_rejected(values[i], invalid) + log_prior[i];
     const double log_evidence = detail::normalise_logs(values);
     spread(values, to);
     return log_evidence;
@@ -65,9 +68,11 @@ GridPosteriors grid_posteriors(const Problem<P, E, L>& problem, const GridOption
   posterior(detail::plug_in_likelihood(model), grid.plug_in);
   const detail::GridSums sums = detail::sum_trajectories(
       model, points, log_prior,
-      detail::joint_draws(*model.emulator, points, options, grid.warnings), options);
-  spread(sums.plain / sums.plain.sum(), grid.ep);
-  spread(sums.weighted / sums.weighted.sum(), grid.eup);
+      detail::joint_draws(*model.emulator, detail::copy_of(detail::rows(points, 0, model.inputs())),
+                          options, grid.warnings),
+      options);
+  spread(detail::scaled_by(sums.plain, 1 / detail::sum_of(sums.plain)), grid.ep);
+  spread(detail::scaled_by(sums.weighted, 1 / detail::sum_of(sums.weighted)), grid.eup);
   std::optional<detail::Estimate> log_mean;
   if (const auto closed_form = detail::expected_likelihood(model))
     log_mean = {posterior(closed_form, grid.eup), 0};

@@ -15,7 +15,9 @@ namespace emubayes::detail {
 EMUBAYES_INLINE Warnings extrapolation_warnings(const Matrix& prior_draws, const Matrix& runs,
                                                 const Names& names) {
   Warnings warnings;
-  const double allowed = std::clamp(5.0 / static_cast<double>(runs.rows() + 1), 0.05, 0.45);
+  // Replicates, and runs that differ only in their setting, count once.
+  const Index points = distinct_rows(runs).values.rows();
+  const double allowed = std::clamp(5.0 / static_cast<double>(points + 1), 0.05, 0.45);
   for (Index j = 0; j < runs.cols(); ++j) {
     const double low = least(column(runs, j));
     const double high = greatest(column(runs, j));

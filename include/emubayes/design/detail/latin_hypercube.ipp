@@ -6,6 +6,8 @@
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/design/latin_hypercube.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
+#include "emubayes/detail/numerics/special.hpp"
 
 namespace emubayes::detail {
 
@@ -14,7 +16,8 @@ inline double crowding(const Matrix& cube, Index i) {
   double sum = 0;
   for (Index other = 0; other < cube.cols(); ++other) {
     if (other == i) continue;
-    double term = 1 / (cube.col(other) - cube.col(i)).squaredNorm();
+    double term =
+        1 / sum_over(cube.rows(), [&](Index k) { return square(cube(k, other) - cube(k, i)); });
     for (int squaring = 0; squaring < 3; ++squaring) term *= term;
     sum += term;
   }

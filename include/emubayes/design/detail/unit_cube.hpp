@@ -2,6 +2,7 @@
 
 #include "emubayes/core/concepts.hpp"
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/require.hpp"
 
 namespace emubayes::detail {
@@ -13,9 +14,9 @@ template <QuantilePrior P>
 Matrix through_quantiles(const P& prior, const Matrix& cube) {
   Matrix runs(cube.cols(), cube.rows());
   for (Index i = 0; i < cube.cols(); ++i) {
-    const Vector u = prior.quantile(Vector(cube.col(i)));
+    const Vector u = prior.quantile(column(cube, i));
     require_size("the prior's quantile", u.size(), cube.rows());
-    runs.row(i) = u;
+    set_row(runs, i, u);
   }
   require_finite("the design, from the prior's quantiles,", runs);
   return runs;

@@ -16,6 +16,9 @@ struct GroupLimits {
 
 std::vector<std::string> split(const std::string& line, char separator);
 
+/// `root` stands before every path, so that a test can lay out files of its own.
+GroupLimits group_limits(const std::string& root = "");
+
 const GroupLimits& own_group_limits();
 
 /// In bytes: the least of the machine's memory, the process's limit and its control group's.

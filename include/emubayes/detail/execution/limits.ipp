@@ -66,8 +66,7 @@ inline bool mounts_hierarchy(const std::vector<std::string>& mount,
          ("," + mount.back() + ",").find("," + controllers + ",") != std::string::npos;
 }
 
-/// `root` stands before every path, so that a test can lay out files of its own.
-inline GroupLimits group_limits(const std::string& root = "") {
+EMUBAYES_INLINE GroupLimits group_limits(const std::string& root) {
   GroupLimits limits;
   const std::vector<std::string> mounts = lines_of(root + "/proc/self/mountinfo");
   for (const std::string& line : lines_of(root + "/proc/self/cgroup")) {

@@ -11,10 +11,14 @@ namespace emubayes::detail {
 
 using MatrixView = Eigen::Ref<const Matrix>;
 
+/// With entries that are not set. Allocating out of line keeps every caller short.
+Vector unset(Index size);
+Matrix unset(Index rows, Index columns);
+
 /// The vector with the entries f(0), ..., f(size - 1).
 template <class F>
 Vector tabulate(Index size, const F& f) {
-  Vector values(size);
+  Vector values = unset(size);
   double* entries = values.data();
   for (Index i = 0; i < size; ++i) entries[i] = f(i);
   return values;
@@ -23,7 +27,7 @@ Vector tabulate(Index size, const F& f) {
 /// The matrix with the entries f(i, j).
 template <class F>
 Matrix tabulate(Index rows, Index columns, const F& f) {
-  Matrix values(rows, columns);
+  Matrix values = unset(rows, columns);
   double* entry = values.data();
   for (Index j = 0; j < columns; ++j) {
     for (Index i = 0; i < rows; ++i) *entry++ = f(i, j);
@@ -115,6 +119,17 @@ Matrix transposed(const MatrixView& a);
 
 Matrix select_rows(const MatrixView& a, const std::vector<Index>& chosen);
 Matrix select_columns(const MatrixView& a, const std::vector<Index>& chosen);
+
+/// a + scale b, for two of one shape.
+Vector plus(Vector a, const Vector& b, double scale = 1);
+Matrix plus(Matrix a, const Matrix& b, double scale = 1);
+
+Vector scaled_by(Vector a, double scale);
+Matrix scaled_by(Matrix a, double scale);
+
+Vector column_means(const MatrixView& a);
+Vector sorted(Vector values);
+double largest_magnitude(const Vector& values);
 
 /// The first place of the least entry.
 Index place_of_least(const Vector& values);

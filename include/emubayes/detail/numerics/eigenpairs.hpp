@@ -9,6 +9,9 @@ namespace emubayes::detail {
 struct Eigenpairs {
   Vector values;   ///< Largest first.
   Matrix vectors;  ///< In columns.
+
+  /// R with R R' the matrix, if no value is below 0.
+  [[nodiscard]] Matrix root() const;
 };
 
 Eigenpairs eigenpairs(const Matrix& symmetric);

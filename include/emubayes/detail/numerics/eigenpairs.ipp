@@ -2,6 +2,7 @@
 
 #include <Eigen/Eigenvalues>
 #include <algorithm>
+#include <cmath>
 #include <string_view>
 
 #include "emubayes/core/types.hpp"
@@ -12,12 +13,40 @@
 
 namespace emubayes::detail {
 
+EMUBAYES_INLINE Matrix Eigenpairs::root() const {
+  return tabulate(vectors.rows(), vectors.cols(),
+                  [&](Index i, Index j) { return vectors(i, j) * std::sqrt(values[j]); });
+}
+
 EMUBAYES_INLINE Eigenpairs eigenpairs(const Matrix& symmetric) {
-  const Eigen::SelfAdjointEigenSolver<Matrix> solver(symmetric);
   const Index size = symmetric.rows();
-  return {tabulate(size, [&](Index j) { return solver.eigenvalues()[size - 1 - j]; }),
-          tabulate(size, size,
-                   [&](Index i, Index j) { return solver.eigenvectors()(i, size - 1 - j); })};
+  const double largest = std::max(
+      largest_magnitude(tabulate(symmetric.size(), [&](Index i) { return symmetric.data()[i]; })),
+      1e-300);
+  // These are the solver's own two stages. Its code for multiplying out the reflections would take
+  // longer to compile than any other part of the library, so they are applied here.
+  const Eigen::Tridiagonalization<Matrix> reduced(scaled_by(symmetric, 1 / largest));
+  const Matrix& packed = reduced.packedMatrix();
+  const Vector strengths = reduced.householderCoefficients();
+  Eigen::SelfAdjointEigenSolver<Matrix> solver;
+  solver.computeFromTridiagonal(diagonal_of(packed),
+                                tabulate(size - 1, [&](Index i) { return packed(i + 1, i); }));
+  Eigenpairs pairs{
+      tabulate(size, [&](Index j) { return largest * solver.eigenvalues()[size - 1 - j]; }),
+      tabulate(size, size,
+               [&](Index i, Index j) { return solver.eigenvectors()(i, size - 1 - j); })};
+  for (Index k = size - 2; k >= 0; --k) {
+    // Reflection k is I - strength v v', where v is 1 in row k + 1 and packed below that.
+    const double* below = column_data(packed, k) + k + 2;
+    for (Index j = 0; j < size; ++j) {
+      double* const entries = column_data(pairs.vectors, j) + k + 1;
+      const double along =
+          strengths[k] * (entries[0] + dot_product(below, entries + 1, size - k - 2));
+      entries[0] -= along;
+      add_scaled(entries + 1, -along, below, size - k - 2);
+    }
+  }
+  return pairs;
 }
 
 EMUBAYES_INLINE Eigenpairs checked_eigenpairs(std::string_view name, const Matrix& a, Index size) {

@@ -14,35 +14,35 @@
 
 namespace emubayes::detail {
 
-EMUBAYES_INLINE Matrix product(const MatrixView& a, const MatrixView& b) {
+[[gnu::noinline]] EMUBAYES_INLINE Matrix product(const MatrixView& a, const MatrixView& b) {
   Matrix result(a.rows(), b.cols());
   result.noalias() = a * b;
   return result;
 }
 
-EMUBAYES_INLINE Vector times(const MatrixView& a, const Vector& x) {
+[[gnu::noinline]] EMUBAYES_INLINE Vector times(const MatrixView& a, const Vector& x) {
   Vector result = filled(a.rows(), 0);
   for (Index j = 0; j < a.cols(); ++j)
     add_scaled(result.data(), x[j], a.data() + j * a.outerStride(), a.rows());
   return result;
 }
 
-EMUBAYES_INLINE Vector transposed_times(const MatrixView& a, const Vector& x) {
+[[gnu::noinline]] EMUBAYES_INLINE Vector transposed_times(const MatrixView& a, const Vector& x) {
   return tabulate(a.cols(), [&](Index j) {
     return dot_product(a.data() + j * a.outerStride(), x.data(), a.rows());
   });
 }
 
-EMUBAYES_INLINE Matrix cross_product(const MatrixView& a, const MatrixView& b) {
+[[gnu::noinline]] EMUBAYES_INLINE Matrix cross_product(const MatrixView& a, const MatrixView& b) {
   return product(transposed(a), b);
 }
 
-EMUBAYES_INLINE bool cholesky_in_place(Matrix& a) {
+[[gnu::noinline]] EMUBAYES_INLINE bool cholesky_in_place(Matrix& a) {
   const Eigen::LLT<Eigen::Ref<Matrix>> factor(a);
   return factor.info() == Eigen::Success && std::isfinite(sum_of(diagonal_of(a)));
 }
 
-EMUBAYES_INLINE std::optional<Matrix> cholesky(Matrix a) {
+[[gnu::noinline]] EMUBAYES_INLINE std::optional<Matrix> cholesky(Matrix a) {
   if (!cholesky_in_place(a)) return std::nullopt;
   for (Index j = 1; j < a.cols(); ++j) std::fill_n(column_data(a, j), j, 0.0);
   return a;
@@ -58,7 +58,7 @@ inline void solve_lower_in_place(const MatrixView& lower, double* b) {
   }
 }
 
-EMUBAYES_INLINE Matrix solve_lower(const MatrixView& lower, Matrix b) {
+[[gnu::noinline]] EMUBAYES_INLINE Matrix solve_lower(const MatrixView& lower, Matrix b) {
   constexpr Index fewest_columns_for_blocks = 4;
   if (b.cols() >= fewest_columns_for_blocks) {
     lower.triangularView<Eigen::Lower>().solveInPlace(b);
@@ -68,12 +68,12 @@ EMUBAYES_INLINE Matrix solve_lower(const MatrixView& lower, Matrix b) {
   return b;
 }
 
-EMUBAYES_INLINE Vector solve_lower_vector(const MatrixView& lower, Vector b) {
+[[gnu::noinline]] EMUBAYES_INLINE Vector solve_lower_vector(const MatrixView& lower, Vector b) {
   solve_lower_in_place(lower, b.data());
   return b;
 }
 
-EMUBAYES_INLINE Vector solve_lower_transposed(const Matrix& lower, Vector b) {
+[[gnu::noinline]] EMUBAYES_INLINE Vector solve_lower_transposed(const Matrix& lower, Vector b) {
   for (Index i = b.size() - 1; i >= 0; --i) {
     const Index below = b.size() - 1 - i;
     b[i] =
@@ -82,7 +82,7 @@ EMUBAYES_INLINE Vector solve_lower_transposed(const Matrix& lower, Vector b) {
   return b;
 }
 
-EMUBAYES_INLINE Matrix invert_lower(const Matrix& lower) {
+[[gnu::noinline]] EMUBAYES_INLINE Matrix invert_lower(const Matrix& lower) {
   const Index size = lower.rows();
   const Index width = size > 400 ? 96 : 48;
   Matrix inverse = zeros(size, size);
@@ -95,19 +95,21 @@ EMUBAYES_INLINE Matrix invert_lower(const Matrix& lower) {
   return inverse;
 }
 
-EMUBAYES_INLINE double log_determinant(const Matrix& lower) {
+[[gnu::noinline]] EMUBAYES_INLINE double log_determinant(const Matrix& lower) {
   return 2 * sum_over(lower.rows(), [&](Index i) { return std::log(lower(i, i)); });
 }
 
-EMUBAYES_INLINE Gaussian column_moments(const MatrixView& points) {
-  const Vector mean = times(points, filled(points.cols(), 1 / static_cast<double>(points.cols())));
-  const double scale = 1 / std::sqrt(static_cast<double>(std::max<Index>(points.cols() - 1, 1)));
-  return {mean, outer_square(tabulate(points.rows(), points.cols(), [&](Index k, Index i) {
-            return scale * (points(k, i) - mean[k]);
-          }))};
+[[gnu::noinline]] EMUBAYES_INLINE Gaussian column_moments(const MatrixView& points) {
+  const auto count = static_cast<double>(points.cols());
+  const Vector mean =
+      each(times(points, filled(points.cols(), 1)), [&](double sum) { return sum / count; });
+  const Matrix centred = tabulate(points.rows(), points.cols(),
+                                  [&](Index k, Index i) { return points(k, i) - mean[k]; });
+  return {mean, scaled_by(outer_square(centred), 1 / std::max(count - 1, 1.0))};
 }
 
-EMUBAYES_INLINE void require_symmetric(std::string_view name, const Matrix& a, Index size) {
+[[gnu::noinline]] EMUBAYES_INLINE void require_symmetric(std::string_view name, const Matrix& a,
+                                                         Index size) {
   require(a.rows() == size && a.cols() == size, name, " is ", a.rows(), " by ", a.cols(),
           "; its size must be ", size, " by ", size);
   require_finite(name, a);
@@ -120,7 +122,8 @@ EMUBAYES_INLINE void require_symmetric(std::string_view name, const Matrix& a, I
   }
 }
 
-EMUBAYES_INLINE Matrix checked_cholesky(std::string_view name, const Matrix& a, Index size) {
+[[gnu::noinline]] EMUBAYES_INLINE Matrix checked_cholesky(std::string_view name, const Matrix& a,
+                                                          Index size) {
   require_symmetric(name, a, size);
   auto factor = cholesky(a);
   // Rounding can leave a singular matrix a tiny positive pivot.
@@ -131,7 +134,7 @@ EMUBAYES_INLINE Matrix checked_cholesky(std::string_view name, const Matrix& a, 
   return *factor;
 }
 
-EMUBAYES_INLINE Matrix semidefinite_root(Matrix a) {
+[[gnu::noinline]] EMUBAYES_INLINE Matrix semidefinite_root(Matrix a) {
   const Vector variances = diagonal_of(a);
   const double largest = greatest(variances);
   require(std::isfinite(largest), "a variance is ", largest, "; it must be finite");

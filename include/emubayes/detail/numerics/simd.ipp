@@ -7,7 +7,7 @@
 namespace emubayes::detail::simd {
 
 EMUBAYES_INLINE Matrix lanes(Index items, Index columns) {
-  return Matrix::Zero(whole_registers(items), columns);
+  return zeros(whole_registers(items), columns);
 }
 
 EMUBAYES_INLINE Matrix lanes(const Matrix& rows) {

@@ -28,6 +28,10 @@ double log_add(double a, double b);
 /// log of the mean of exp(values). One NaN makes the result NaN.
 double log_mean_exp(const Vector& values);
 
+/// to[i] = exp(-scale distances[i]) in vector registers, for products of at least 0. It stops
+/// falling at exp(-300), which keeps subnormal numbers out of later products.
+void exp_of_minus(const double* distances, Index size, double scale, double* to);
+
 /// With the divisor n - 1; 0 for a single value.
 double sample_variance(const Vector& values);
 

@@ -8,6 +8,8 @@
 
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
+#include "emubayes/detail/numerics/simd.hpp"
+#include "emubayes/detail/numerics/simd_math.hpp"
 #include "emubayes/detail/numerics/special.hpp"
 
 namespace emubayes::detail {
@@ -42,6 +44,13 @@ EMUBAYES_INLINE double log_mean_exp(const Vector& values) {
   const double top = greatest(values);
   if (std::isinf(top)) return top;
   return top + std::log(mean_of(each(values, [&](double value) { return std::exp(value - top); })));
+}
+
+EMUBAYES_INLINE void exp_of_minus(const double* distances, Index size, double scale, double* to) {
+  Index i = 0;
+  for (; i + simd::width <= size; i += simd::width)
+    simd::store(to + i, simd::exp_minus(simd::at_most(scale * simd::load(distances + i), 300)));
+  for (; i < size; ++i) to[i] = std::exp(-std::min(scale * distances[i], 300.0));
 }
 
 EMUBAYES_INLINE double sample_variance(const Vector& values) {

@@ -7,12 +7,13 @@
 #include <utility>
 
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/diagnostics/detail/autocovariance.hpp"
 
 namespace emubayes::detail {
 
 struct ComplexVector {
-  explicit ComplexVector(Index size) : re(Vector::Zero(size)), im(Vector::Zero(size)) {}
+  explicit ComplexVector(Index size) : re(filled(size, 0)), im(filled(size, 0)) {}
   Vector re;
   Vector im;
 };
@@ -88,8 +89,9 @@ inline Vector lagged_sums(const Matrix& chains, Index lags) {
     for (Index start = 0; start < chains.rows(); start += lags) {
       const Index length = std::min(lags, chains.rows() - start);
       ComplexVector block(2 * lags);
-      block.re.head(length) = chains.col(j).segment(start, length);
-      if (j + 1 < chains.cols()) block.im.head(length) = chains.col(j + 1).segment(start, length);
+      std::copy_n(column_data(chains, j) + start, length, block.re.data());
+      if (j + 1 < chains.cols())
+        std::copy_n(column_data(chains, j + 1) + start, length, block.im.data());
       fourier.forward(block);
       for (Index k = 0; k < 2 * lags; ++k) {
         // A delay of one block changes the sign of the odd frequencies.
@@ -103,18 +105,26 @@ inline Vector lagged_sums(const Matrix& chains, Index lags) {
     }
   }
   fourier.backward(total);
-  return total.re.head(lags) / static_cast<double>(2 * lags);
+  return scaled_by(resized(total.re, lags), 1 / static_cast<double>(2 * lags));
 }
 
 EMUBAYES_INLINE Autocovariance::Autocovariance(const Matrix& chains) : centred_(chains) {
-  for (Index j = 0; j < chains.cols(); ++j) centred_.col(j).array() -= chains.col(j).mean();
+  const Vector means = column_means(chains);
+  for (Index j = 0; j < chains.cols(); ++j) {
+    for (Index i = 0; i < chains.rows(); ++i) centred_(i, j) -= means[j];
+  }
 }
 
 EMUBAYES_INLINE double Autocovariance::operator()(Index lag) {
   const auto count = static_cast<double>(centred_.size());
   if (lag < direct_lags) {
     const Index overlap = centred_.rows() - lag;
-    return centred_.topRows(overlap).cwiseProduct(centred_.bottomRows(overlap)).sum() / count;
+    return sum_over(centred_.cols(),
+                    [&](Index j) {
+                      return dot_product(column_data(centred_, j), column_data(centred_, j) + lag,
+                                         overlap);
+                    }) /
+           count;
   }
   if (lag >= sums_.size()) {
     const Index wanted = std::min(128 * lag, centred_.rows());

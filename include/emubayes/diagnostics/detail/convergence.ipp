@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/diagnostics/detail/autocovariance.hpp"
 #include "emubayes/diagnostics/detail/convergence.hpp"
@@ -14,14 +15,18 @@ namespace emubayes::detail {
 EMUBAYES_INLINE Matrix split_chains(const Matrix& chains) {
   const Index half = chains.rows() / 2;
   Matrix halves(half, 2 * chains.cols());
-  halves.leftCols(chains.cols()) = chains.topRows(half);
-  halves.rightCols(chains.cols()) = chains.bottomRows(half);
+  set_block(halves, 0, 0, rows(chains, 0, half));
+  set_block(halves, 0, chains.cols(), rows(chains, chains.rows() - half, half));
   return halves;
+}
+
+inline bool all_equal(const double* values, Index count) {
+  return std::all_of(values, values + count, [&](double value) { return value == *values; });
 }
 
 EMUBAYES_INLINE bool has_stuck_chain(const Matrix& chains) {
   for (Index j = 0; j < chains.cols(); ++j) {
-    if (chains.col(j).minCoeff() == chains.col(j).maxCoeff()) return true;
+    if (all_equal(column_data(chains, j), chains.rows())) return true;
   }
   return false;
 }
@@ -61,24 +66,22 @@ struct ChainVariances {
 };
 
 inline ChainVariances chain_variances(const Matrix& chains) {
-  Vector means(chains.cols());
+  const Vector means = column_means(chains);
   double squares = 0;
-  for (Index j = 0; j < chains.cols(); ++j) {
-    means[j] = chains.col(j).mean();
-    squares += (chains.col(j).array() - means[j]).square().sum();
-  }
+  for (Index j = 0; j < chains.cols(); ++j)
+    squares += sum_over(chains.rows(), [&](Index i) { return square(chains(i, j) - means[j]); });
   return {squares / static_cast<double>(chains.size() - chains.cols()),
           squares / static_cast<double>(chains.size()) + sample_variance(means)};
 }
 
 EMUBAYES_INLINE double scale_reduction(const Matrix& chains) {
-  if (chains.rows() < 2 || chains.minCoeff() == chains.maxCoeff()) return not_a_number;
+  if (chains.rows() < 2 || all_equal(chains.data(), chains.size())) return not_a_number;
   const auto [within, total] = chain_variances(chains);
   return std::sqrt(total / within);
 }
 
 EMUBAYES_INLINE double effective_size(const Matrix& chains) {
-  if (chains.rows() < 6 || chains.minCoeff() == chains.maxCoeff()) return not_a_number;
+  if (chains.rows() < 6 || all_equal(chains.data(), chains.size())) return not_a_number;
   const ChainVariances variances = chain_variances(chains);
   Autocovariance autocovariance(chains);
   const auto correlation = [&](Index lag) {
@@ -103,7 +106,9 @@ EMUBAYES_INLINE double effective_size(const Matrix& chains) {
 }
 
 EMUBAYES_INLINE double effective_size_below(const Matrix& chains, double value) {
-  return effective_size((chains.array() <= value).cast<double>());
+  return effective_size(tabulate(chains.rows(), chains.cols(), [&](Index i, Index j) {
+    return chains(i, j) <= value ? 1.0 : 0.0;
+  }));
 }
 
 }  // namespace emubayes::detail

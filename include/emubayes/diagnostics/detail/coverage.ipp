@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/numerics/chi_squared.hpp"
 #include "emubayes/detail/require.hpp"
 #include "emubayes/diagnostics/coverage.hpp"
@@ -35,11 +36,16 @@ EMUBAYES_INLINE double chi_squared_quantile(Index freedom, double p) {
 
 /// The squared Mahalanobis distance of each row.
 inline Vector squared_radii(std::string_view name, const Gaussian& shape, const Matrix& points) {
-  return whitened_columns(name, shape, points).colwise().squaredNorm().transpose();
+  const Matrix whitened = whitened_columns(name, shape, points);
+  return tabulate(points.rows(), [&](Index i) {
+    return dot_product(column_data(whitened, i), column_data(whitened, i), whitened.rows());
+  });
 }
 
 inline double share_within(const Vector& radii, double radius) {
-  return static_cast<double>((radii.array() <= radius).count()) / static_cast<double>(radii.size());
+  return static_cast<double>(
+             count_over(radii.size(), [&](Index i) { return radii[i] <= radius; })) /
+         static_cast<double>(radii.size());
 }
 
 inline Vector cell_probabilities(std::string_view name, const Vector& weights) {
@@ -47,10 +53,11 @@ inline Vector cell_probabilities(std::string_view name, const Vector& weights) {
     require(std::isfinite(weights[i]) && weights[i] >= 0, name, " has ", weights[i], " at cell ",
             i + 1, "; probabilities must be finite and at least 0");
   }
-  require(weights.size() > 0 && weights.maxCoeff() > 0, name, " has no mass in its ",
-          weights.size(), " cells; at least one must be above 0");
-  const Vector scaled = weights / weights.maxCoeff();
-  return scaled / scaled.sum();
+  require(weights.size() > 0 && greatest(weights) > 0, name, " has no mass in its ", weights.size(),
+          " cells; at least one must be above 0");
+  const double top = greatest(weights);
+  const Vector scaled = each(weights, [&](double weight) { return weight / top; });
+  return scaled_by(scaled, 1 / sum_of(scaled));
 }
 
 }  // namespace emubayes::detail
@@ -131,7 +138,9 @@ EMUBAYES_INLINE Vector highest_density_coverage(const Vector& approximation, con
 EMUBAYES_INLINE double total_variation(const Vector& first, const Vector& second) {
   const Vector p = detail::cell_probabilities("first", first);
   detail::require_size("second", second.size(), p.size());
-  return std::min(0.5 * (p - detail::cell_probabilities("second", second)).cwiseAbs().sum(), 1.0);
+  const Vector q = detail::cell_probabilities("second", second);
+  return std::min(0.5 * detail::sum_over(p.size(), [&](Index i) { return std::abs(p[i] - q[i]); }),
+                  1.0);
 }
 
 }  // namespace emubayes

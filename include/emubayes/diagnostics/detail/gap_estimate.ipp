@@ -6,6 +6,7 @@
 #include <string>
 
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/detail/text.hpp"
 #include "emubayes/diagnostics/detail/gap_estimate.hpp"
@@ -49,12 +50,17 @@ EMUBAYES_INLINE GapReport gap_report(const Vector& log_evidences, std::optional<
                 .closed_form = log_mean.has_value(),
                 .log_evidence_noise = noise.value,
                 .noise_floor = lognormal_bound(noise.value)};
-  gap.log_jensen_ratio = std::max(0.0, gap.log_mean_evidence + log_mean_exp(-log_evidences));
+  gap.log_jensen_ratio =
+      std::max(0.0, gap.log_mean_evidence + log_mean_exp(scaled_by(log_evidences, -1)));
   gap.jensen_gap = std::expm1(gap.log_jensen_ratio);
-  const Vector weights = (log_evidences.array() - gap.log_mean_evidence).min(50.0).exp();
-  const Vector shortfalls = 2 * (1 - weights.array()).max(0.0);
-  gap.l1_bound = shortfalls.mean();
-  const double slope = 2 * (weights.array() < 1).select(weights.array(), 0.0).mean();
+  const Vector weights = each(log_evidences, [&](double value) {
+    return std::exp(std::min(value - gap.log_mean_evidence, 50.0));
+  });
+  const Vector shortfalls =
+      each(weights, [](double weight) { return 2 * std::max(1 - weight, 0.0); });
+  gap.l1_bound = mean_of(shortfalls);
+  const double slope =
+      2 * mean_of(each(weights, [](double weight) { return weight < 1 ? weight : 0; }));
   const double mean_variance =
       log_mean ? square(log_mean->error) : sample_variance(weights) / static_cast<double>(count);
   gap.l1_bound_error = std::sqrt(sample_variance(shortfalls) / static_cast<double>(count) +
@@ -64,7 +70,8 @@ EMUBAYES_INLINE GapReport gap_report(const Vector& log_evidences, std::optional<
   // is still large once a generous share of noise is taken out. By symmetry, E |Z / E Z - 1| is the
   // same bound, which catches an estimate of E Z that is too low.
   const double highest =
-      std::max(gap.l1_bound + 2 * gap.l1_bound_error, (weights.array() - 1).abs().mean());
+      std::max(gap.l1_bound + 2 * gap.l1_bound_error,
+               mean_of(each(weights, [](double weight) { return std::abs(weight - 1); })));
   const double lowest = std::max(0.0, gap.l1_bound - 2 * gap.l1_bound_error);
   const double signal =
       square(lognormal_sd(std::min(lowest, 2 - 1e-12))) - square(noise.value + 3 * noise.error);

@@ -3,6 +3,7 @@
 #include <string_view>
 
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/numerics/linear_algebra.hpp"
 #include "emubayes/detail/require.hpp"
 #include "emubayes/diagnostics/sample.hpp"
@@ -26,8 +27,8 @@ EMUBAYES_INLINE void require_mean(std::string_view name, const Vector& mean) {
 
 EMUBAYES_INLINE Matrix whitened_columns(std::string_view name, const Gaussian& shape,
                                         const Matrix& points) {
-  Matrix centred = points.transpose();
-  centred.colwise() -= shape.mean;
+  const Matrix centred = tabulate(points.cols(), points.rows(),
+                                  [&](Index k, Index i) { return points(i, k) - shape.mean[k]; });
   return solve_lower(checked_cholesky(name, shape.covariance, shape.mean.size()), centred);
 }
 
@@ -38,19 +39,17 @@ namespace emubayes {
 EMUBAYES_INLINE Gaussian fit_gaussian(const Matrix& draws) {
   detail::require_sample("draws", draws, 2, draws.cols());
   // Offsets from one draw make the variance of a constant exactly 0.
-  const Vector origin = draws.row(0).transpose();
-  Matrix offsets = draws.transpose();
-  offsets.colwise() -= origin;
-  Gaussian fit = detail::column_moments(offsets);
-  fit.mean += origin;
+  Gaussian fit = detail::column_moments(detail::tabulate(
+      draws.cols(), draws.rows(), [&](Index k, Index i) { return draws(i, k) - draws(0, k); }));
+  fit.mean = detail::plus(fit.mean, detail::row(draws, 0));
   return fit;
 }
 
 EMUBAYES_INLINE Matrix whiten(const Matrix& points, const Matrix& baseline) {
   detail::require_sample("baseline", baseline, baseline.cols() + 1, baseline.cols());
   detail::require_sample("points", points, 1, baseline.cols());
-  return detail::whitened_columns("the covariance of baseline", fit_gaussian(baseline), points)
-      .transpose();
+  return detail::transposed(
+      detail::whitened_columns("the covariance of baseline", fit_gaussian(baseline), points));
 }
 
 }  // namespace emubayes

@@ -29,9 +29,8 @@ class Sinkhorn {
   Costs finish();
 
  private:
-  /// With scalings within 1e+-40, entries of K raised to this floor carry no mass, and no product
+  /// With scalings within 1e+-40, entries of K raised to exp(-300) carry no mass, and no product
   /// is subnormal, which would be slow.
-  static constexpr double log_floor = -300;
 
   static bool is_extreme(const Vector& scaling);
 

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/diagnostics/detail/sinkhorn.hpp"
 
@@ -12,19 +13,30 @@ namespace emubayes::detail {
 
 EMUBAYES_INLINE void squared_distances(const Matrix& points, const Matrix& others, Index row,
                                        Vector& out) {
-  out.setZero(points.rows());
+  out.resize(points.rows());
+  std::fill_n(out.data(), out.size(), 0.0);
   for (Index k = 0; k < points.cols(); ++k) {
-    out.array() += (points.col(k).array() - others(row, k)).square();
+    const double* values = column_data(points, k);
+    const double other = others(row, k);
+    for (Index i = 0; i < out.size(); ++i) out[i] += square(values[i] - other);
   }
+}
+
+inline Vector logarithms(const Vector& values) {
+  return each(values, [](double value) { return std::log(value); });
+}
+
+inline double mean_distance_from_one(const Vector& values) {
+  return mean_of(each(values, [](double value) { return std::abs(value - 1); }));
 }
 
 EMUBAYES_INLINE Sinkhorn::Sinkhorn(Matrix x, Matrix y)
     : x_(std::move(x)),
       y_(std::move(y)),
       kernel_(x_.rows(), y_.rows()),
-      f_(Vector::Zero(x_.rows())),
+      f_(filled(x_.rows(), 0)),
       g_(y_.rows()),
-      u_(Vector::Ones(x_.rows())),
+      u_(filled(x_.rows(), 1)),
       v_(y_.rows()),
       rows_(x_.rows()) {}
 
@@ -52,18 +64,19 @@ EMUBAYES_INLINE Sinkhorn::Costs Sinkhorn::finish() {
   double transport = 0;
   for (Index j = 0; j < v_.size(); ++j) {
     squared_distances(x_, y_, j, costs);
-    transport += v_[j] * costs.cwiseProduct(u_).dot(kernel_.col(j));
+    transport +=
+        v_[j] * sum_over(u_.size(), [&](Index i) { return costs[i] * u_[i] * kernel_(i, j); });
   }
   transport /= static_cast<double>(kernel_.size());
-  f_.array() += epsilon_ * u_.array().log();
-  g_.array() += epsilon_ * v_.array().log();
+  f_ = plus(f_, logarithms(u_), epsilon_);
+  g_ = plus(g_, logarithms(v_), epsilon_);
   // A potential is the price of mass at its point, so this pays for the mass still misplaced.
-  transport += (f_.array() * (1 - rows_.array())).mean();
-  return {transport, f_.mean() + g_.mean(), (rows_.array() - 1).abs().mean()};
+  transport += mean_of(f_) - dot_product(f_, rows_) / static_cast<double>(f_.size());
+  return {transport, mean_of(f_) + mean_of(g_), mean_distance_from_one(rows_)};
 }
 
 EMUBAYES_INLINE bool Sinkhorn::is_extreme(const Vector& scaling) {
-  return scaling.maxCoeff() > 1e40 || scaling.minCoeff() < 1e-40;
+  return greatest(scaling) > 1e40 || least(scaling) < 1e-40;
 }
 
 EMUBAYES_INLINE double Sinkhorn::relaxed(double ratio, double relaxation) {
@@ -81,32 +94,33 @@ EMUBAYES_INLINE double Sinkhorn::retuned(double relaxation, double rate) {
 }
 
 EMUBAYES_INLINE void Sinkhorn::absorb(double epsilon) {
-  f_.array() += epsilon_ * u_.array().log();
+  f_ = plus(f_, logarithms(u_), epsilon_);
   epsilon_ = epsilon;
   Vector slack;
   for (Index j = 0; j < v_.size(); ++j) {
     squared_distances(x_, y_, j, slack);
-    slack -= f_;
-    g_[j] = slack.minCoeff();
-    kernel_.col(j) = ((g_[j] - slack.array()) / epsilon).max(log_floor).exp();
-    v_[j] = 1 / kernel_.col(j).mean();
+    add_scaled(slack.data(), -1, f_.data(), slack.size());
+    g_[j] = least(slack);
+    for (Index i = 0; i < slack.size(); ++i) slack[i] -= g_[j];
+    exp_of_minus(slack.data(), slack.size(), 1 / epsilon, column_data(kernel_, j));
+    v_[j] = 1 / mean_of(column(kernel_, j));
   }
-  u_.setOnes();
+  u_ = filled(u_.size(), 1);
 }
 
 EMUBAYES_INLINE double Sinkhorn::update_columns(double relaxation) {
   const auto n = static_cast<double>(u_.size());
   const auto m = static_cast<double>(v_.size());
   double error = 0;
-  rows_.setZero();
+  rows_ = filled(u_.size(), 0);
   for (Index j = 0; j < v_.size(); ++j) {
-    const double sum = kernel_.col(j).dot(u_) / n;
+    const double sum = dot_product(column_data(kernel_, j), u_.data(), u_.size()) / n;
     v_[j] *= relaxed(v_[j] * sum, relaxation);
     error += std::abs(v_[j] * sum - 1) / m;
-    rows_ += (v_[j] / m) * kernel_.col(j);
+    add_scaled(rows_.data(), v_[j] / m, column_data(kernel_, j), u_.size());
   }
-  rows_.array() *= u_.array();
-  return error + (rows_.array() - 1).abs().mean();
+  for (Index i = 0; i < u_.size(); ++i) rows_[i] *= u_[i];
+  return error + mean_distance_from_one(rows_);
 }
 
 }  // namespace emubayes::detail

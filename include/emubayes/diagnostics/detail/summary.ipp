@@ -4,20 +4,19 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <ios>
-#include <locale>
 #include <ostream>
-#include <sstream>
 #include <string>
 #include <vector>
 
 #include "emubayes/core/draws.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/core/warning.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/detail/require.hpp"
 #include "emubayes/detail/text.hpp"
 #include "emubayes/diagnostics/detail/convergence.hpp"
+#include "emubayes/diagnostics/detail/digits.hpp"
 #include "emubayes/diagnostics/summary.hpp"
 
 namespace emubayes::detail {
@@ -47,7 +46,7 @@ inline double select_quantile(Vector& values, double p) {
   const double low = values[below];
   const double share = position - static_cast<double>(below);
   if (share <= 0) return low;
-  const double high = values.tail(values.size() - below - 1).minCoeff();
+  const double high = *std::min_element(values.data() + below + 1, values.data() + values.size());
   return high == low ? low : (1 - share) * low + share * high;
 }
 
@@ -56,22 +55,25 @@ inline double max_or_nan(double a, double b) { return std::isnan(b) ? b : std::m
 
 inline VariableSummary summarize_variable(const std::string& name, const Matrix& chains) {
   VariableSummary v{.name = name};
-  Vector values = Eigen::Map<const Vector>(chains.data(), chains.size());
+  Vector values = tabulate(chains.size(), [&](Index i) { return chains.data()[i]; });
   v.median = select_quantile(values, 0.5);
   v.q5 = select_quantile(values, 0.05);
   v.q95 = select_quantile(values, 0.95);
 
   // Moments come from draws moved into [-1, 1], so that no square underflows or overflows.
-  values.array() -= v.median;
-  const double reach = values.cwiseAbs().maxCoeff();
+  const double reach = std::max(greatest(values) - v.median, v.median - least(values));
   const double scale = reach > 0 ? reach : 1;
-  values /= scale;
-  v.mean = v.median + scale * values.mean();
+  const auto moved = [&](double value) { return (value - v.median) / scale; };
+  values = each(values, moved);
+  v.mean = v.median + scale * mean_of(values);
   if (values.size() > 1) v.sd = scale * std::sqrt(sample_variance(values));
   if (chains.rows() < 4) return v;
 
   const Matrix halves = split_chains(chains);
-  v.mcse_mean = v.sd / std::sqrt(effective_size((halves.array() - v.median) / scale));
+  v.mcse_mean =
+      v.sd / std::sqrt(effective_size(tabulate(halves.rows(), halves.cols(), [&](Index i, Index j) {
+        return moved(halves(i, j));
+      })));
   v.ess_tail = min_or_nan(effective_size_below(halves, v.q5), effective_size_below(halves, v.q95));
   Ranking ranking(halves);
   const Matrix scores = ranking.normal_scores();
@@ -80,32 +82,6 @@ inline VariableSummary summarize_variable(const std::string& name, const Matrix&
   v.rhat = max_or_nan(scale_reduction(scores), scale_reduction(ranking.normal_scores()));
   if (has_converged(v) && has_stuck_chain(chains)) v.rhat = not_a_number;
   return v;
-}
-
-EMUBAYES_INLINE std::string digits(double value, int decimals, std::ios::fmtflags form) {
-  if (std::isnan(value)) return "NaN";
-  std::ostringstream out;
-  out.imbue(std::locale::classic());
-  out.setf(form, std::ios::floatfield);
-  out.precision(decimals);
-  out << value;
-  return out.str();
-}
-
-/// A value down to the third significant digit of `spread`.
-inline std::string resolved(double value, double spread) {
-  if (!std::isfinite(value) || !std::isfinite(spread) || spread <= 0) {
-    return digits(value, 6, std::ios::fmtflags{});
-  }
-  const auto exponent = [](double x) { return static_cast<int>(std::floor(std::log10(x))); };
-  const int last = exponent(spread) - 2;
-  const int first = exponent(std::max(std::abs(value), spread));
-  if (first >= -4 && first < 7) return digits(value, std::clamp(-last, 0, 16 - first));
-  return digits(value, std::min(first - last, 16), std::ios::scientific);
-}
-
-inline std::string rhat_text(double rhat) {
-  return rhat < 1e3 ? digits(rhat, 3) : digits(rhat, 1, std::ios::scientific);
 }
 
 inline Warnings convergence_warnings(const std::vector<VariableSummary>& variables) {
@@ -138,7 +114,8 @@ inline Warnings convergence_warnings(const std::vector<VariableSummary>& variabl
   return warnings;
 }
 
-EMUBAYES_INLINE std::size_t text_width(const std::string& cell) {
+/// The characters in UTF-8 text.
+inline std::size_t text_width(const std::string& cell) {
   return to_size(std::ranges::count_if(cell, [](char c) { return (c & 0xC0) != 0x80; }));
 }
 

@@ -2,12 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <string_view>
 #include <utility>
 
 #include "emubayes/core/types.hpp"
 #include "emubayes/core/warning.hpp"
 #include "emubayes/detail/execution/memory.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/numerics/eigenpairs.hpp"
 #include "emubayes/detail/numerics/linear_algebra.hpp"
 #include "emubayes/detail/numerics/special.hpp"
@@ -19,36 +19,33 @@
 
 namespace emubayes::detail {
 
-/// R with R R' the covariance.
-inline Matrix covariance_root(std::string_view name, const Matrix& covariance, Index size) {
-  Eigenpairs pairs = checked_eigenpairs(name, covariance, size);
-  for (Index j = 0; j < size; ++j) pairs.vectors.col(j) *= std::sqrt(pairs.values[j]);
-  return pairs.vectors;
-}
-
 /// The sum of the singular values. They are the positive eigenvalues of [0 A; A' 0]; taking them
 /// from A'A would lose half the digits of the small ones.
 inline double nuclear_norm(const Matrix& a) {
   const Index size = a.rows();
-  Matrix doubled = Matrix::Zero(2 * size, 2 * size);
-  doubled.bottomLeftCorner(size, size) = a;
-  doubled.topRightCorner(size, size) = a.transpose();
-  return eigenpairs(doubled).values.head(size).sum();
+  Matrix doubled = zeros(2 * size, 2 * size);
+  set_block(doubled, size, 0, a);
+  set_block(doubled, 0, size, transposed(a));
+  return sum_of(resized(eigenpairs(doubled).values, size));
 }
 
 inline double default_epsilon(const Matrix& baseline) {
   // Squared distances are squared again, so they are taken on a unit scale.
-  Matrix points = baseline;
-  for (Index k = 0; k < points.cols(); ++k) points.col(k).array() -= baseline(0, k);
-  const double scale = points.cwiseAbs().maxCoeff();
-  points /= scale;
+  double scale = 0;
+  for (Index k = 0; k < baseline.cols(); ++k) {
+    for (Index i = 0; i < baseline.rows(); ++i)
+      scale = std::max(scale, std::abs(baseline(i, k) - baseline(0, k)));
+  }
+  const Matrix points = tabulate(baseline.rows(), baseline.cols(), [&](Index i, Index k) {
+    return (baseline(i, k) - baseline(0, k)) / scale;
+  });
   Vector distances;
   double sum = 0;
   double squares = 0;
   for (Index i = 1; i < points.rows(); ++i) {
     squared_distances(points, points, i, distances);
-    sum += distances.head(i).sum();
-    squares += distances.head(i).squaredNorm();
+    sum += sum_over(i, [&](Index j) { return distances[j]; });
+    squares += dot_product(distances.data(), distances.data(), i);
   }
   const double pairs = 0.5 * static_cast<double>(points.rows() * (points.rows() - 1));
   const double variance = squares / pairs - square(sum / pairs);
@@ -61,13 +58,18 @@ inline double default_epsilon(const Matrix& baseline) {
 inline SinkhornResult entropic_transport(Matrix x, Matrix y, double epsilon,
                                          const SinkhornOptions& options) {
   // Moving a sample changes no plan, so the distance between the means is a cost of its own.
-  double shift = 0;
-  for (Index k = 0; k < x.cols(); ++k) {
-    shift += square(x.col(k).mean() - y.col(k).mean());
-    x.col(k).array() -= x.col(k).mean();
-    y.col(k).array() -= y.col(k).mean();
+  const Vector apart = plus(column_means(x), column_means(y), -1);
+  const double shift = dot_product(apart, apart);
+  double radii = 0;
+  for (Matrix* sample : {&x, &y}) {
+    const Vector means = column_means(*sample);
+    *sample = tabulate(sample->rows(), means.size(),
+                       [&](Index i, Index k) { return (*sample)(i, k) - means[k]; });
+    Vector squares;
+    squared_distances(*sample, zeros(1, means.size()), 0, squares);
+    radii += std::sqrt(greatest(squares));
   }
-  const double largest_cost = square(x.rowwise().norm().maxCoeff() + y.rowwise().norm().maxCoeff());
+  const double largest_cost = square(radii);
 
   // Epsilon falls to its value in stages, from where no entry of the kernel underflows. Each
   // stage starts the next near its solution, and together they get at most half the iterations.
@@ -108,11 +110,13 @@ EMUBAYES_INLINE double gaussian_wasserstein(const Gaussian& first, const Gaussia
   detail::require_mean("first.mean", first.mean);
   detail::require_size("second.mean", second.mean.size(), size);
   detail::require_mean("second.mean", second.mean);
-  const Matrix a = detail::covariance_root("first.covariance", first.covariance, size);
-  const Matrix b = detail::covariance_root("second.covariance", second.covariance, size);
-  const double shapes =
-      a.squaredNorm() + b.squaredNorm() - 2 * detail::nuclear_norm(detail::cross_product(a, b));
-  return std::sqrt((first.mean - second.mean).squaredNorm() + std::max(shapes, 0.0));
+  const Matrix a = detail::checked_eigenpairs("first.covariance", first.covariance, size).root();
+  const Matrix b = detail::checked_eigenpairs("second.covariance", second.covariance, size).root();
+  const double shapes = detail::dot_product(a.data(), a.data(), a.size()) +
+                        detail::dot_product(b.data(), b.data(), b.size()) -
+                        2 * detail::nuclear_norm(detail::cross_product(a, b));
+  const Vector apart = detail::plus(first.mean, second.mean, -1);
+  return std::sqrt(detail::dot_product(apart, apart) + std::max(shapes, 0.0));
 }
 
 EMUBAYES_INLINE SinkhornResult sinkhorn_wasserstein(const Matrix& draws, const Matrix& baseline,

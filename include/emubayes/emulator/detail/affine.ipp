@@ -1,8 +1,10 @@
 #pragma once
 
+#include <cmath>
 #include <utility>
 
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/numerics/eigenpairs.hpp"
 #include "emubayes/detail/numerics/linear_algebra.hpp"
 #include "emubayes/detail/require.hpp"
@@ -18,11 +20,12 @@ EMUBAYES_INLINE AffineEmulator::AffineEmulator(const Matrix& matrix, const Vecto
 EMUBAYES_INLINE AffineEmulator::AffineEmulator(const Matrix& matrix, const Vector& shift,
                                                Matrix error_covariance,
                                                const detail::Eigenpairs& pairs)
-    : Affine(matrix, shift, pairs.vectors * pairs.values.cwiseSqrt().asDiagonal()),
+    : Affine(matrix, shift, pairs.root()),
       error_covariance_(std::move(error_covariance)),
-      latent_(detail::cross_product(pairs.vectors, matrix), Vector::Zero(shift.size()),
-              pairs.values.cwiseSqrt().asDiagonal()),
-      map_{shift, pairs.vectors, Matrix::Zero(shift.size(), shift.size())} {}
+      latent_(detail::cross_product(pairs.vectors, matrix), detail::filled(shift.size(), 0),
+              detail::diagonal_matrix(
+                  detail::each(pairs.values, [](double value) { return std::sqrt(value); }))),
+      map_{shift, pairs.vectors, detail::zeros(shift.size(), shift.size())} {}
 
 EMUBAYES_INLINE detail::Eigenpairs AffineEmulator::checked(const Matrix& matrix,
                                                            const Vector& shift,

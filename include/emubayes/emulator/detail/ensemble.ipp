@@ -5,6 +5,7 @@
 
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/require.hpp"
 #include "emubayes/emulator/ensemble.hpp"
 #include "emubayes/emulator/simulator.hpp"
@@ -26,9 +27,9 @@ EMUBAYES_INLINE const Simulator<Ensemble::Function>& Ensemble::member(Index i) c
 }
 
 EMUBAYES_INLINE Vector Ensemble::predict(const Vector& u) const {
-  Vector sum = Vector::Zero(output_dimension());
-  for (const auto& f : members_) sum += f(u);
-  return sum / static_cast<double>(member_count());
+  Vector sum = detail::filled(output_dimension(), 0);
+  for (const auto& f : members_) sum = detail::plus(sum, f(u));
+  return detail::scaled_by(sum, 1 / static_cast<double>(member_count()));
 }
 
 EMUBAYES_INLINE Simulator<Ensemble::Function> Ensemble::draw_trajectory(Rng& rng) const {

@@ -26,7 +26,7 @@ inline GaussianProcess fit_components(const Matrix& inputs, const Matrix& output
                                       const ComponentOptions& components) {
   Basis basis = principal_basis(shaping, components.components.value_or(components.max_components),
                                 components.components ? 1 : components.variance_kept);
-  Vector growth = Vector::Ones(basis.weights.cols());
+  Vector growth = filled(basis.weights.cols(), 1);
   if (components.cross_validate && inputs.rows() >= 10 && inputs.rows() <= 400) {
     growth = cross_validate(basis, inputs, shaping, options, !components.components);
   }
@@ -52,15 +52,13 @@ inline std::optional<Matrix> without_noise(const GaussianProcess& gp, FitOptions
   Matrix outputs = gp.run_outputs();
   options.names.outputs.clear();
   const Vector alone =
-      leave_one_out(
-          fit_gp(gp.run_inputs(), select_rows(outputs.transpose(), poor).transpose(), options))
-          .q2;
+      leave_one_out(fit_gp(gp.run_inputs(), select_columns(outputs, poor), options)).q2;
   for (Index i = 0; i < alone.size(); ++i) {
-    auto column = outputs.col(poor[to_size(i)]);
-    if (alone[i] < 0.3) column.setConstant(column.mean());
+    const Index j = poor[to_size(i)];
+    if (alone[i] < 0.3) set_column(outputs, j, filled(outputs.rows(), mean_of(column(outputs, j))));
   }
-  for (Index j = 0; j < outputs.cols() && alone.minCoeff() < 0.3; ++j) {
-    if (output_varies(outputs.col(j))) return outputs;
+  for (Index j = 0; j < outputs.cols() && least(alone) < 0.3; ++j) {
+    if (output_varies(column(outputs, j))) return outputs;
   }
   return std::nullopt;
 }
@@ -75,6 +73,7 @@ EMUBAYES_INLINE GaussianProcess fit_principal_components(const Matrix& inputs,
                                                          const ComponentOptions& components) {
   detail::require_runs(inputs, outputs, options.names);
   detail::require_fit_options(options, inputs.rows(), inputs.cols());
+  detail::require_controls(options.controls, inputs.cols());
   detail::require_at_least("components", components.components.value_or(1), 1);
   detail::require_at_least("max_components", components.max_components, 1);
   detail::require_between("variance_kept", components.variance_kept, 0, 1);

@@ -1,13 +1,11 @@
 #pragma once
 
 #include <optional>
-#include <vector>
 
 #include "emubayes/core/detail/joint_law.hpp"
 #include "emubayes/core/detail/layout.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/gp/detail/latent_emulator.hpp"
-#include "emubayes/gp/detail/latent_gp.hpp"
 
 namespace emubayes::detail {
 
@@ -18,24 +16,6 @@ struct IndependentForm {
   /// it would be the identity.
   std::optional<OutputMap> map{};
 };
-
-/// Runs in which every point of the other inputs was run equally often at every setting.
-struct CrossedRuns {
-  DistinctRows points, settings;
-  double repeats;
-};
-
-/// Independent GPs, and what each adds at every wanted setting.
-struct Turned {
-  std::vector<LatentGp> gps;
-  std::vector<Vector> loadings;
-};
-
-/// The runs' covariance is a Kronecker product, so along each eigenvector of the correlations
-/// between their settings, the outputs are an independent GP (Saatci 2011). What those leave of the
-/// wanted settings is a GP that the runs say nothing about.
-Turned turn(const LatentGp& gp, const Matrix& inputs, const CrossedRuns& runs,
-            const Matrix& wanted);
 
 /// None unless there is one setting, or the runs (in rows) are crossed and the settings vary only
 /// in the GPs' controls.

@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "emubayes/core/detail/crossing.hpp"
 #include "emubayes/core/detail/joint_law.hpp"
 #include "emubayes/core/detail/latent.hpp"
 #include "emubayes/core/detail/layout.hpp"
@@ -28,22 +29,6 @@
 
 namespace emubayes::detail {
 
-inline std::optional<CrossedRuns> find_crossing(const Matrix& inputs, Index controls) {
-  const Index split = inputs.cols() - controls;
-  CrossedRuns runs{distinct_rows(copy_of(columns(inputs, 0, split))),
-                   distinct_rows(copy_of(columns(inputs, split, controls))), 0};
-  const Index pairs = runs.points.values.rows() * runs.settings.values.rows();
-  if (inputs.rows() % pairs != 0) return std::nullopt;
-  std::vector<Index> counts(to_size(pairs));
-  for (std::size_t i = 0; i < runs.points.places.size(); ++i) {
-    if (++counts[to_size(runs.points.places[i] * runs.settings.values.rows() +
-                         runs.settings.places[i])] > inputs.rows() / pairs)
-      return std::nullopt;
-  }
-  runs.repeats = static_cast<double>(inputs.rows() / pairs);
-  return runs;
-}
-
 /// The correlations between two sets of settings, in rows.
 inline Matrix setting_correlations(const LatentGp& gp, const Matrix& a, const Matrix& b) {
   const Vector& lengths = gp.hyperparameters().length_scales;
@@ -56,8 +41,17 @@ inline Matrix setting_correlations(const LatentGp& gp, const Matrix& a, const Ma
   });
 }
 
-EMUBAYES_INLINE Turned turn(const LatentGp& gp, const Matrix& inputs, const CrossedRuns& runs,
-                            const Matrix& wanted) {
+/// Independent GPs, and what each adds at every wanted setting.
+struct Turned {
+  std::vector<LatentGp> gps;
+  std::vector<Vector> loadings;
+};
+
+/// The runs' covariance is a Kronecker product, so along each eigenvector of the correlations
+/// between their settings, the outputs are an independent GP (Saatci 2011). What those leave of the
+/// wanted settings is a GP that the runs say nothing about.
+inline Turned turn(const LatentGp& gp, const Matrix& inputs, const CrossedRuns& runs,
+                   const Matrix& wanted) {
   const Hyperparameters& given = gp.hyperparameters();
   const Matrix& points = runs.points.values;
   const Vector lengths = resized(given.length_scales, points.cols());

@@ -110,8 +110,7 @@ EMUBAYES_INLINE Warnings jitter_warnings(const Recipe& recipe,
     const LatentGp& gp = latents[to_size(j)];
     if (gp.jitter() == 0) continue;
     // The mean misses run i by noise_ratio * weights[i].
-    const double miss =
-        gp.noise_ratio() * std::max(greatest(gp.support().weights), -least(gp.support().weights));
+    const double miss = gp.noise_ratio() * largest_magnitude(gp.support().weights);
     const bool noisy = miss > 100 * gp.sd() * std::sqrt(gp.noise_ratio());
     warnings.push_back(warning(
         "jitter", recipe.basis ? "" : output_name(recipe.names, j),

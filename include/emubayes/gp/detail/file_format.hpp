@@ -27,7 +27,7 @@ std::string checksum_line(std::string_view body);
 
 /// The one description of the file's body, for writing and for reading.
 template <class Archive>
-void transfer(Archive& archive, Recipe& recipe, Index version) {
+void transfer(Archive& archive, Recipe& recipe, Index format) {
   std::vector<std::string> kernel{std::string(kernel_name(recipe.kernel))};
   archive.strings("kernel", kernel);
   bool known = false;
@@ -39,7 +39,7 @@ void transfer(Archive& archive, Recipe& recipe, Index version) {
   }
   require(known, "its kernel is unknown");
   archive.count("features", recipe.features);
-  if (version >= 2) archive.count("controls", recipe.controls);
+  if (format >= 2) archive.count("controls", recipe.controls);
   archive.strings("input_names", recipe.names.inputs);
   archive.strings("output_names", recipe.names.outputs);
   archive.strings("warnings", recipe.fit_warnings);
@@ -78,7 +78,7 @@ void transfer(Archive& archive, Recipe& recipe, Index version) {
 }
 
 /// Checks the mark, the version and the checksum, and returns what lies between them.
-std::string read_body(std::istream& in, Index& version);
+std::string read_body(std::istream& in, Index& format);
 
 }  // namespace emubayes::detail
 

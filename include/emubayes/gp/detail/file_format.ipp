@@ -22,7 +22,7 @@ EMUBAYES_INLINE std::string checksum_line(std::string_view body) {
   return text("checksum ", crc.checksum());
 }
 
-EMUBAYES_INLINE std::string read_body(std::istream& in, Index& version) {
+EMUBAYES_INLINE std::string read_body(std::istream& in, Index& format) {
   require(in.good(), "the emulator file cannot be read");
   std::string content(file_mark.size() + 4, '\0');
   in.read(content.data(), std::ssize(content));
@@ -38,9 +38,8 @@ EMUBAYES_INLINE std::string read_body(std::istream& in, Index& version) {
 
   std::istringstream head(content.substr(file_mark.size(), first - file_mark.size()));
   head.imbue(std::locale::classic());
-  require(head >> version && version >= 1,
-          "the emulator file is damaged: it has no format version");
-  require(version <= file_version, "the emulator file has format version ", version,
+  require(head >> format && format >= 1, "the emulator file is damaged: it has no format version");
+  require(format <= file_version, "the emulator file has format version ", format,
           ", which is newer than this release reads (", file_version, "); upgrade emubayes");
   const std::size_t last = content.rfind("\nchecksum ");
   require(last != std::string::npos, "the emulator file is truncated: its last line is missing");

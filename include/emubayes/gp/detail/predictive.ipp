@@ -1,9 +1,12 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 
+#include "emubayes/core/detail/spaced_draws.hpp"
 #include "emubayes/core/draws.hpp"
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/detail/require.hpp"
 #include "emubayes/gp/gaussian_process.hpp"
@@ -17,27 +20,27 @@ EMUBAYES_INLINE PredictiveIntervals posterior_predictive(const GaussianProcess& 
   const double level = options.level;
   detail::require_at_least("the number of draws", draws.size(), 1);
   detail::require_size("noise_sd", noise_sd.size(), gp.output_dimension());
-  for (const double sd : noise_sd)
-    detail::require_between("an entry of noise_sd", sd, 0, detail::largest_value);
+  for (Index j = 0; j < noise_sd.size(); ++j)
+    detail::require_between("an entry of noise_sd", noise_sd[j], 0, detail::largest_value);
   detail::require(level > 0 && level < 1, "level is ", level, "; it must be above 0 and below 1");
-  Matrix points(std::min<Index>(draws.size(), 1000), draws.dimension());
-  for (Index i = 0; i < points.rows(); ++i)
-    points.row(i) = draws.matrix().row(i * draws.size() / points.rows());
-  const Predictions predicted = gp.predict_rows(points);
+  const Predictions predicted = gp.predict_rows(
+      detail::transposed(detail::spaced_draws(draws, std::min<Index>(draws.size(), 1000))));
 
   PredictiveIntervals result{noise_sd, noise_sd, noise_sd};
   for (Index j = 0; j < noise_sd.size(); ++j) {
-    const Vector mean = predicted.mean.col(j);
+    const Vector mean = detail::column(predicted.mean, j);
     const Vector sd =
-        (predicted.noisy_variance.col(j).array() + detail::square(noise_sd[j])).sqrt().max(1e-300);
+        detail::each(detail::column(predicted.noisy_variance, j), [&](double variance) {
+          return std::max(std::sqrt(variance + detail::square(noise_sd[j])), 1e-300);
+        });
     // The quantile of a mixture of normals, by bisection.
     const auto quantile = [&](double p) {
-      double low = (mean - 9 * sd).minCoeff();
-      double high = (mean + 9 * sd).maxCoeff();
+      double low = detail::least(detail::plus(mean, sd, -9));
+      double high = detail::greatest(detail::plus(mean, sd, 9));
       for (int halving = 0; halving < 40; ++halving) {
         const double x = 0.5 * (low + high);
-        const double below =
-            ((x - mean.array()) / sd.array()).unaryExpr(&detail::normal_cdf).mean();
+        const double below = detail::mean_of(detail::tabulate(
+            mean.size(), [&](Index i) { return detail::normal_cdf((x - mean[i]) / sd[i]); }));
         (below < p ? low : high) = x;
       }
       return high;

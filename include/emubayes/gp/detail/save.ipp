@@ -22,9 +22,9 @@ namespace emubayes {
 EMUBAYES_INLINE void save_gp(std::ostream& out, const GaussianProcess& gp) {
   detail::Recipe recipe = detail::Access::recipe(gp);
   detail::TextWriter writer;
-  const Index version = detail::version_for(recipe);
-  detail::transfer(writer, recipe, version);
-  const std::string body = detail::text(detail::file_mark, ' ', version, '\n', writer.str());
+  const Index format = detail::version_for(recipe);
+  detail::transfer(writer, recipe, format);
+  const std::string body = detail::text(detail::file_mark, ' ', format, '\n', writer.str());
   const std::string file = body + detail::checksum_line(body) + '\n';
   if (!out.write(file.data(), std::ssize(file)).flush()) {
     throw std::ios_base::failure("the emulator could not be written");
@@ -32,11 +32,11 @@ EMUBAYES_INLINE void save_gp(std::ostream& out, const GaussianProcess& gp) {
 }
 
 EMUBAYES_INLINE GaussianProcess load_gp(std::istream& in, const LoadOptions& options) {
-  Index version = 0;
-  detail::TextReader reader(detail::read_body(in, version));
+  Index format = 0;
+  detail::TextReader reader(detail::read_body(in, format));
   detail::Recipe recipe;
   try {
-    detail::transfer(reader, recipe, version);
+    detail::transfer(reader, recipe, format);
     reader.finish();
   } catch (const InputError& error) {
     detail::refuse("the emulator file is damaged: ", error.what());

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/require.hpp"
 #include "emubayes/detail/text.hpp"
 #include "emubayes/gp/detail/search_space.hpp"
@@ -12,16 +13,16 @@
 namespace emubayes::detail {
 
 EMUBAYES_INLINE bool varies(const Vector& values) {
-  return values.maxCoeff() - values.minCoeff() > 1e-15 * values.cwiseAbs().maxCoeff();
+  return greatest(values) - least(values) > 1e-15 * largest_magnitude(values);
 }
 
 EMUBAYES_INLINE bool output_varies(const Vector& values) {
-  return values.maxCoeff() - values.minCoeff() >
-         std::max(1e-14 * values.cwiseAbs().maxCoeff(), 1 / largest_value);
+  return greatest(values) - least(values) >
+         std::max(1e-14 * largest_magnitude(values), 1 / largest_value);
 }
 
 inline double median_gap(Vector values) {
-  std::sort(values.begin(), values.end());
+  values = sorted(values);
   const double range = values[values.size() - 1] - values[0];
   std::vector<double> gaps;
   for (Index i = 1; i < values.size(); ++i) {
@@ -52,30 +53,30 @@ EMUBAYES_INLINE void require_fit_options(const FitOptions& options, Index runs, 
 }
 
 EMUBAYES_INLINE SearchSpace::SearchSpace(const Matrix& inputs, const FitOptions& options)
-    : centre(0.5 * (inputs.colwise().minCoeff() + inputs.colwise().maxCoeff())),
-      range(inputs.colwise().maxCoeff() - inputs.colwise().minCoeff()),
-      shortest(inputs.cols()),
-      longest(inputs.cols()) {
+    : centre(inputs.cols()), range(inputs.cols()), shortest(inputs.cols()), longest(inputs.cols()) {
   const auto given = [&](const Vector& bound, Index k, double otherwise) {
     if (options.length_scales.size() > 0) return options.length_scales[k];
     return bound.size() > 0 ? bound[k] : otherwise;
   };
   for (Index k = 0; k < inputs.cols(); ++k) {
-    require(varies(inputs.col(k)), label("input", options.names.inputs, k), " is constant, ",
-            inputs(0, k),
+    const Vector values = column(inputs, k);
+    centre[k] = 0.5 * (least(values) + greatest(values));
+    range[k] = greatest(values) - least(values);
+    require(varies(values), label("input", options.names.inputs, k), " is constant, ", inputs(0, k),
             " in every run, so the runs say nothing about it; vary it or leave it out");
     const double low =
         given(options.min_length_scales, k,
-              std::min(median_gap(inputs.col(k)), given(options.max_length_scales, k, infinity)));
+              std::min(median_gap(values), given(options.max_length_scales, k, infinity)));
     const double high = given(options.max_length_scales, k, std::max(low, 100 * range[k]));
     require(low <= high, "min_length_scales is ", low, " and max_length_scales is ", high, " for ",
             label("input", options.names.inputs, k), "; the first must not exceed the second");
     shortest[k] = low / range[k];
     longest[k] = high / range[k];
   }
-  points = (inputs.transpose().colwise() - centre).array().colwise() / range.array();
-  trend = Matrix::Ones(inputs.rows(), options.trend == Trend::linear ? inputs.cols() + 1 : 1);
-  if (options.trend == Trend::linear) trend.rightCols(inputs.cols()) = points.transpose();
+  points = tabulate(inputs.cols(), inputs.rows(),
+                    [&](Index k, Index i) { return (inputs(i, k) - centre[k]) / range[k]; });
+  trend = tabulate(inputs.rows(), options.trend == Trend::linear ? inputs.cols() + 1 : 1,
+                   [&](Index i, Index k) { return k == 0 ? 1 : points(k - 1, i); });
 }
 
 }  // namespace emubayes::detail

@@ -6,6 +6,7 @@
 #include "emubayes/core/detail/access.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/core/warning.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/detail/require.hpp"
 #include "emubayes/detail/text.hpp"
@@ -21,26 +22,35 @@ EMUBAYES_INLINE Validation leave_one_out(const GaussianProcess& gp) {
   Validation result{detail::Access::predict_left_out(gp), Vector(count), Vector(count),
                     Vector(count)};
   for (Index j = 0; j < count; ++j) {
-    const Vector squares = (result.predictions.mean.col(j) - outputs.col(j)).cwiseAbs2();
+    const Vector values = detail::column(outputs, j);
+    const Vector squares = detail::tabulate(values.size(), [&](Index i) {
+      return detail::square(result.predictions.mean(i, j) - values[i]);
+    });
     const double rounding = detail::square(
-        std::max(1e-13 * outputs.col(j).cwiseAbs().maxCoeff(), 1 / detail::largest_value));
-    const double spread = (runs - 1) * detail::sample_variance(outputs.col(j));
-    result.rmse[j] = std::sqrt(squares.mean());
-    result.q2[j] = squares.mean() <= rounding ? 1 : 1 - squares.sum() / spread;
-    const auto limits = detail::square(1.959964) * result.predictions.noisy_variance.col(j).array();
-    result.coverage95[j] =
-        static_cast<double>((squares.array() <= limits + rounding).count()) / runs;
+        std::max(1e-13 * detail::largest_magnitude(values), 1 / detail::largest_value));
+    const double mean_square = detail::mean_of(squares);
+    result.rmse[j] = std::sqrt(mean_square);
+    result.q2[j] = mean_square <= rounding
+                       ? 1
+                       : 1 - runs * mean_square / ((runs - 1) * detail::sample_variance(values));
+    const auto is_held = [&](Index i) {
+      return squares[i] <=
+             detail::square(1.959964) * result.predictions.noisy_variance(i, j) + rounding;
+    };
+    result.coverage95[j] = static_cast<double>(detail::count_over(values.size(), is_held)) / runs;
   }
-  Index worst = 0;
-  if (result.q2.minCoeff(&worst) < 0.5) {
+  Index worst = detail::place_of_least(result.q2);
+  if (result.q2[worst] < 0.5) {
     result.warnings.push_back(detail::warning(
         "poor-emulator", detail::output_name(gp.names(), worst),
-        {"The emulator predicts ", (result.q2.array() < 0.5).count(), " of ", count,
+        {"The emulator predicts ",
+         detail::count_over(count, [&](Index j) { return result.q2[j] < 0.5; }), " of ", count,
          " outputs poorly; the worst is ", detail::label("output", gp.names().outputs, worst),
          ", with a leave-one-out Q2 of ", detail::rounded(result.q2[worst]),
          ". Add runs, or transform the output."}));
   }
-  if (result.coverage95.minCoeff(&worst) < 0.88 - 3 * std::sqrt(0.95 * 0.05 / runs)) {
+  worst = detail::place_of_least(result.coverage95);
+  if (result.coverage95[worst] < 0.88 - 3 * std::sqrt(0.95 * 0.05 / runs)) {
     result.warnings.push_back(detail::warning(
         "overconfident-emulator", detail::output_name(gp.names(), worst),
         {"The emulator is overconfident about ", detail::label("output", gp.names().outputs, worst),

@@ -64,24 +64,23 @@ EMUBAYES_INLINE Marginal Marginal::truncated(double lower, double upper) const {
                   upper, " leave nothing of a prior on ", lower_, " to ", upper_);
   lower = std::max(lower, lower_);
   upper = std::min(upper, upper_);
-  // Working from the nearer tail keeps the digits of an interval far from the centre.
-  const bool side = tail(lower) > 0.5;
-  const double from = tail(lower, side);
-  const double to = tail(upper, side);
-  detail::require(from != to, "the prior has no mass between ", lower, " and ", upper);
   const auto base = std::make_shared<const Marginal>(*this);
-  return {lower, upper,
-          [base, log_mass = std::log(std::abs(to - from))](double x) {
-            return base->log_density(x) - log_mass;
-          },
-          [=](double x, bool above) {
-            return (base->tail(x, side) - (above ? to : from)) / (above ? from - to : to - from);
-          },
-          [=](double p, bool above) {
-            return std::clamp(
-                base->inverse(above ? std::lerp(to, from, p) : std::lerp(from, to, p), side), lower,
-                upper);
-          }};
+  // Working from the nearer tail keeps the digits of an interval far from the centre.
+  const auto between = [base](double from, double to) {
+    const bool side = base->tail(from) > 0.5;
+    return std::abs(base->tail(to, side) - base->tail(from, side));
+  };
+  const double mass = between(lower, upper);
+  detail::require(mass > 0, "the prior has no mass between ", lower, " and ", upper);
+  return {
+      lower, upper,
+      [base, log_mass = std::log(mass)](double x) { return base->log_density(x) - log_mass; },
+      [=](double x, bool above) { return (above ? between(x, upper) : between(lower, x)) / mass; },
+      [=, under = tail(lower), over = tail(upper, true)](double p, bool above) {
+        const double left = under + (above ? 1 - p : p) * mass;
+        const double right = over + (above ? p : 1 - p) * mass;
+        return std::clamp(base->inverse(std::min(left, right), right < left), lower, upper);
+      }};
 }
 
 EMUBAYES_INLINE Marginal Marginal::stretched(double shift, double scale) const {
@@ -102,6 +101,15 @@ EMUBAYES_INLINE Marginal Marginal::exponentiated() const {
           [base](double x) { return base->log_density(std::log(x)) - std::log(x); },
           [base](double x, bool above) { return base->tail(std::log(x), above); },
           [base](double p, bool above) { return std::exp(base->inverse(p, above)); }};
+}
+
+EMUBAYES_INLINE Marginal Marginal::logarithm() const {
+  detail::require(lower_ >= 0, "a prior that reaches down to ", lower_, " has no logarithm");
+  const auto base = std::make_shared<const Marginal>(*this);
+  return {std::log(lower_), std::log(upper_),
+          [base](double x) { return base->log_density(std::exp(x)) + x; },
+          [base](double x, bool above) { return base->tail(std::exp(x), above); },
+          [base](double p, bool above) { return std::log(base->inverse(p, above)); }};
 }
 
 }  // namespace emubayes

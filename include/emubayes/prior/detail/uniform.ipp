@@ -1,8 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <utility>
 
+#include "emubayes/core/detail/sampling_prior.hpp"
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/require.hpp"
 #include "emubayes/prior/detail/box.hpp"
 #include "emubayes/prior/uniform.hpp"
@@ -14,12 +17,14 @@ EMUBAYES_INLINE UniformPrior::UniformPrior(Vector lower, Vector upper)
   detail::require_finite("lower", lower_);
   detail::require_finite("upper", upper_);
   detail::require_box(lower_, upper_);
-  log_density_ = -(upper_ - lower_).array().log().sum();
+  log_density_ = -detail::log_volume(lower_, upper_);
 }
 
 EMUBAYES_INLINE Vector UniformPrior::quantile(const Vector& p) const {
   detail::require_probabilities(p, dimension());
-  return (lower_ + p.cwiseProduct(upper_ - lower_)).cwiseMin(upper_);
+  return detail::tabulate(p.size(), [&](Index i) {
+    return std::min(lower_[i] + p[i] * (upper_[i] - lower_[i]), upper_[i]);
+  });
 }
 
 EMUBAYES_INLINE detail::BoxedPoint UniformPrior::boxed_quantile(const Vector& p,

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/numerics/linear_algebra.hpp"
 #include "emubayes/detail/numerics/normal.hpp"
 #include "emubayes/detail/numerics/special.hpp"
@@ -14,32 +16,37 @@ namespace emubayes::detail {
 
 EMUBAYES_INLINE Mixture::Mixture(const Matrix& cloud, const Gaussian& overall, Index components) {
   const Index count = cloud.cols();
-  const Vector precision = overall.covariance.diagonal().cwiseInverse();
   Matrix shares(components, count);
+  Vector nearest = filled(count, infinity);
   Vector centre = overall.mean;
   for (Index k = 0; k < components; ++k) {
-    shares.row(k) = precision.transpose().lazyProduct((cloud.colwise() - centre).cwiseAbs2());
-    Index farthest = 0;
-    shares.topRows(k + 1).colwise().minCoeff().maxCoeff(&farthest);
-    centre = cloud.col(farthest);
+    for (Index i = 0; i < count; ++i) {
+      shares(k, i) = -sum_over(cloud.rows(), [&](Index j) {
+        return square(cloud(j, i) - centre[j]) / overall.covariance(j, j);
+      });
+      nearest[i] = std::min(nearest[i], -shares(k, i));
+    }
+    centre = column(cloud, place_of_greatest(nearest));
   }
-  shares = -shares;
   for (int round = 0; round < 10; ++round) {
     for (Index i = 0; i < count; ++i) {
-      shares.col(i) = (shares.col(i).array() - shares.col(i).maxCoeff()).max(-100.0).exp();
-      shares.col(i) /= shares.col(i).sum();
+      const Vector logs = column(shares, i);
+      const double top = greatest(logs);
+      const Vector weights =
+          each(logs, [&](double value) { return std::exp(std::max(value - top, -100.0)); });
+      set_column(shares, i, scaled_by(weights, 1 / sum_of(weights)));
     }
     fit(cloud, shares, overall, 1);
     if (round == 9) break;
     Vector u;
     for (Index i = 0; i < count; ++i) {
-      u = cloud.col(i);
+      copy_column(cloud, i, u);
       for (Index k = 0; k < components; ++k) shares(k, i) = parts_[to_size(k)].log_density(u);
     }
   }
   fit(cloud, shares, overall, 1.3);
   for (Part& part : parts_) part.log_weight += std::log(0.9);
-  parts_.push_back({std::log(0.1), FactoredNormal(overall.mean, 2 * overall.covariance,
+  parts_.push_back({std::log(0.1), FactoredNormal(overall.mean, scaled_by(overall.covariance, 2),
                                                   "the starting draws' covariance")});
 }
 
@@ -71,16 +78,18 @@ EMUBAYES_INLINE void Mixture::fit(const Matrix& cloud, const Matrix& shares,
   const auto dimension = static_cast<double>(cloud.rows());
   parts_.clear();
   for (Index k = 0; k < shares.rows(); ++k) {
-    const Vector share = shares.row(k);
-    const double size = share.sum();
-    const Vector mean = product(cloud, share) / size;
-    const Matrix scatter = outer_square((cloud.colwise() - mean) * share.cwiseSqrt().asDiagonal());
+    const Vector share = row(shares, k);
+    const double size = sum_of(share);
+    const Vector mean = scaled_by(times(cloud, share), 1 / size);
+    const Matrix scatter = outer_square(tabulate(cloud.rows(), cloud.cols(), [&](Index j, Index i) {
+      return (cloud(j, i) - mean[j]) * std::sqrt(share[i]);
+    }));
     const double borrowed = 1e-4 * size + square(dimension + 1) / (size + dimension);
-    parts_.push_back(
-        {std::log(size / static_cast<double>(cloud.cols())),
-         FactoredNormal(mean,
-                        inflation * (scatter + borrowed * overall.covariance) / (size + borrowed),
-                        "the starting draws' covariance")});
+    parts_.push_back({std::log(size / static_cast<double>(cloud.cols())),
+                      FactoredNormal(mean,
+                                     scaled_by(plus(scatter, overall.covariance, borrowed),
+                                               inflation / (size + borrowed)),
+                                     "the starting draws' covariance")});
   }
 }
 

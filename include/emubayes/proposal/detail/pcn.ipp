@@ -18,7 +18,10 @@ EMUBAYES_INLINE Pcn::Pcn(Vector mean, const Matrix& covariance, double step)
 
 EMUBAYES_INLINE double Pcn::propose(const Vector& from, Vector& to, Rng& rng) const {
   const double log_from = reference_.log_density(from);
-  to = reference_.mean() + std::sqrt(1 - step_ * step_) * (from - reference_.mean());
+  const Vector& mean = reference_.mean();
+  const double keep = std::sqrt(1 - step_ * step_);
+  to.resize(mean.size());
+  for (Index i = 0; i < to.size(); ++i) to[i] = mean[i] + keep * (from[i] - mean[i]);
   detail::add_normal(reference_.factor(), step_, to, rng);
   return log_from - reference_.log_density(to);
 }

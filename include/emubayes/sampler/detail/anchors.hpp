@@ -9,12 +9,14 @@
 #include "emubayes/core/detail/field.hpp"
 #include "emubayes/core/detail/problem_checks.hpp"
 #include "emubayes/core/detail/sites.hpp"
+#include "emubayes/core/detail/spaced_draws.hpp"
 #include "emubayes/core/detail/streams.hpp"
 #include "emubayes/core/draws.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/execution/monitor.hpp"
 #include "emubayes/detail/execution/parallel.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/sampler/options.hpp"
 
@@ -27,12 +29,18 @@ namespace emubayes::detail {
 inline constexpr double negligible_variance = 0.01;
 inline constexpr double notable_variance = 0.5;
 
+/// The pilot's points at which that scale is measured. Their lower quartile is taken.
+inline constexpr Index most_probes = 64;
+
+/// A point is ruled out if its best log-likelihood is this far below that of every probe.
+inline constexpr double implausible_drop = 5;
+
 /// Values of the outputs that the emulator allows at a site and that suit the data: a short random
 /// ascent from the mean, within three sds. Returns their log-likelihood.
 template <Likelihood L>
 double plausible_outputs(const L& likelihood, const Site& site, Rng& rng, Vector& f) {
-  const Vector sd = site.variance.cwiseSqrt();
-  Vector z = Vector::Zero(sd.size());
+  const Vector sd = each(site.variance, [](double variance) { return std::sqrt(variance); });
+  Vector z = filled(sd.size(), 0);
   f = site.mean;
   double best = likelihood.log_likelihood(site.point, f);
   for (Index step = 0; step < 24 * sd.size(); ++step) {
@@ -82,10 +90,10 @@ AnchorPlan plan_anchors(const M& model, const Matrix& pilot, const RkpcnOptions&
   const auto likelihood = model.likelihood;
   Rng rng = stream(options.seed, Purpose::prior);
   auto field = make_field(*model.emulator);
-  std::vector<Site> sites =
-      sites_at(field, pilot.leftCols(cap > 0 ? pilot.cols() : std::min<Index>(pilot.cols(), 64)));
+  std::vector<Site> sites = sites_at(
+      field, columns(pilot, 0, cap > 0 ? pilot.cols() : std::min(pilot.cols(), most_probes)));
 
-  const Index probes = std::min<Index>(64, std::ssize(sites));
+  const Index probes = std::min(most_probes, std::ssize(sites));
   Matrix changes(probes, outputs);
   Vector fits(probes);
   Vector f;
@@ -95,13 +103,10 @@ AnchorPlan plan_anchors(const M& model, const Matrix& pilot, const RkpcnOptions&
       changes(i, j) = noticeable_change(likelihood, sites[to_size(i)], f, j);
   }
   AnchorPlan plan{Anchors(to_size(outputs), Matrix(model.dimension(), 0)), Vector(outputs)};
-  for (Index j = 0; j < outputs; ++j) {
-    std::sort(changes.col(j).begin(), changes.col(j).end());
-    plan.scales[j] = changes(probes / 4, j);
-  }
+  for (Index j = 0; j < outputs; ++j) plan.scales[j] = sorted(column(changes, j))[probes / 4];
   if (cap == 0) return plan;
 
-  const double plausible = fits.minCoeff() - 5;
+  const double plausible = least(fits) - implausible_drop;
   for (Site& site : sites_at(
            field,
            prior_columns(*model.prior, std::max<Index>(256, std::min<Index>(cap, 4096)), rng))) {
@@ -114,7 +119,7 @@ AnchorPlan plan_anchors(const M& model, const Matrix& pilot, const RkpcnOptions&
     Matrix& anchors = plan.anchors[to_size(j)];
     anchors.resize(model.dimension(), std::ssize(pivots));
     for (Index a = 0; a < anchors.cols(); ++a)
-      anchors.col(a) = sites[to_size(pivots[to_size(a)])].point;
+      set_column(anchors, a, sites[to_size(pivots[to_size(a)])].point);
   });
   return plan;
 }
@@ -124,12 +129,11 @@ AnchorPlan plan_anchors(const M& model, const Matrix& pilot, const RkpcnOptions&
 template <class Field>
 double unanchored_variance(Field field, const Draws& draws, const Vector& scales) {
   const Index count = std::min<Index>(draws.size(), 256);
-  Matrix points(draws.dimension(), count);
-  for (Index i = 0; i < count; ++i) points.col(i) = draws.matrix().row(i * draws.size() / count);
-  Vector sum = Vector::Zero(scales.size());
+  Vector sum = filled(scales.size(), 0);
   SiteStream stream(std::move(field));
-  stream(points, [&](Index, const Site& site) { sum += site.variance; });
-  return (sum.array() / scales.array().square()).maxCoeff() /
+  stream(spaced_draws(draws, count),
+         [&](Index, const Site& site) { sum = plus(sum, site.variance); });
+  return greatest(tabulate(sum.size(), [&](Index j) { return sum[j] / square(scales[j]); })) /
          static_cast<double>(std::max<Index>(count, 1));
 }
 

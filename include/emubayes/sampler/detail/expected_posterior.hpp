@@ -5,6 +5,8 @@
 #include <vector>
 
 #include "emubayes/core/concepts.hpp"
+#include "emubayes/core/detail/joint_law.hpp"
+#include "emubayes/core/detail/latent.hpp"
 #include "emubayes/core/offers.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/diagnostics/detail/gap_estimate.hpp"
@@ -22,10 +24,13 @@ namespace emubayes::detail {
 struct Costs {
   double trajectory = 2000;  ///< Of one evaluation, in multiply-adds.
   double closed_form = 1;    ///< Of log E[L], as a multiple of that.
+  bool closed_form_may_be_left = false;
 };
 
-template <Emulator E>
-Costs costs_of(const E& emulator) {
+template <class M>
+Costs costs_of(const M& model) {
+  using E = typename M::EmulatorType;
+  [[maybe_unused]] const E& emulator = *model.emulator;
   Costs costs;
   if constexpr (EnsembleEmulator<E>) {
     costs.closed_form = static_cast<double>(emulator.member_count());
@@ -33,6 +38,8 @@ Costs costs_of(const E& emulator) {
     costs.trajectory += emulator.trajectory_cost();
     costs.closed_form += emulator.moments_cost() / emulator.trajectory_cost();
   }
+  if constexpr (KnowsCost<typename M::LikelihoodType>) costs.trajectory += model.likelihood.cost();
+  if constexpr (CorrelatedEmulator<E>) costs.closed_form_may_be_left = emulator.block_size() > 1;
   return costs;
 }
 

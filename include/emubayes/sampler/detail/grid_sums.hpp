@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/diagnostics/detail/gap_estimate.hpp"
 #include "emubayes/sampler/grid_result.hpp"
 
@@ -24,7 +25,7 @@ struct GridSums {
   std::vector<double> log_evidences{};
   Index invalid = 0;
 
-  explicit GridSums(Index cells) : plain(Vector::Zero(cells)), weighted(Vector::Zero(cells)) {}
+  explicit GridSums(Index cells) : plain(filled(cells, 0)), weighted(plain) {}
 
   void add_weighted(const Vector& values, double log_weight);
 

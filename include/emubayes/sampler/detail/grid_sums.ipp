@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <utility>
 
 #include "emubayes/core/types.hpp"
 #include "emubayes/core/warning.hpp"
 #include "emubayes/detail/execution/memory.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/detail/require.hpp"
 #include "emubayes/detail/text.hpp"
@@ -20,7 +22,7 @@ EMUBAYES_INLINE Matrix grid_points(const Vector& lower, const Vector& upper, Ind
   const Index dimension = lower.size();
   require_finite("the grid's lower corner (lower, or the prior's)", lower);
   require_finite("the grid's upper corner (upper, or the prior's)", upper);
-  require_positive("upper - lower", Vector(upper - lower));
+  require_positive("upper - lower", plus(upper, lower, -1));
   require_at_least("cells", cells, 1);
   const double count = std::pow(static_cast<double>(cells), static_cast<double>(dimension));
   require_memory(200 * count, "the grid");
@@ -36,24 +38,26 @@ EMUBAYES_INLINE Matrix grid_points(const Vector& lower, const Vector& upper, Ind
 }
 
 EMUBAYES_INLINE double normalise_logs(Vector& values) {
-  const double top = values.maxCoeff();
+  const double top = greatest(values);
   require(top > -infinity, "the density is zero or NaN in every cell of the grid");
-  for (double& value : values) value = value > top - 50 ? std::exp(value - top) : 0;
-  const double total = values.sum();
-  values /= total;
+  double total = 0;
+  for (Index i = 0; i < values.size(); ++i)
+    total += values[i] = values[i] > top - 50 ? std::exp(values[i] - top) : 0;
+  values = scaled_by(std::move(values), 1 / total);
   return top + std::log(total);
 }
 
 EMUBAYES_INLINE void GridSums::add_weighted(const Vector& values, double log_weight) {
   if (log_weight > log_unit) {
-    weighted *= std::exp(log_unit - log_weight);
+    weighted = scaled_by(weighted, std::exp(log_unit - log_weight));
     log_unit = log_weight;
   }
-  if (log_weight > log_unit - 50) weighted += std::exp(log_weight - log_unit) * values;
+  if (log_weight > log_unit - 50)
+    add_scaled(weighted.data(), std::exp(log_weight - log_unit), values.data(), values.size());
 }
 
 EMUBAYES_INLINE void GridSums::add(const GridSums& other) {
-  plain += other.plain;
+  plain = plus(plain, other.plain);
   add_weighted(other.weighted, other.log_unit);
   log_evidences.insert(log_evidences.end(), other.log_evidences.begin(), other.log_evidences.end());
   invalid += other.invalid;
@@ -62,16 +66,20 @@ EMUBAYES_INLINE void GridSums::add(const GridSums& other) {
 /// EP - EUP = E[pi] (E[1/Z] - 1 / E Z) + Cov(pi, 1/Z), and E[pi] is E Z times the EUP.
 inline void split_gap(GridPosteriors& grid) {
   const double gap = grid.gap.jensen_gap;
-  grid.jensen_term = grid.eup.unaryExpr([gap](double p) { return p > 0 ? p * gap : 0; });
-  grid.covariance_term = grid.ep - grid.eup - grid.jensen_term;
-  grid.l1_distance = (grid.ep - grid.eup).lpNorm<1>();
-  grid.pointwise_bound = gap + grid.covariance_term.lpNorm<1>();
+  grid.jensen_term = each(grid.eup, [gap](double p) { return p > 0 ? p * gap : 0; });
+  const auto norm = [](const Vector& x) {
+    return sum_over(x.size(), [&](Index i) { return std::abs(x[i]); });
+  };
+  const Vector difference = plus(grid.ep, grid.eup, -1);
+  grid.covariance_term = plus(difference, grid.jensen_term, -1);
+  grid.l1_distance = norm(difference);
+  grid.pointwise_bound = gap + norm(grid.covariance_term);
 }
 
 EMUBAYES_INLINE void report_gap(GridPosteriors& grid, const GridSums& sums,
                                 std::optional<Estimate> log_mean, Index planned) {
-  const Vector log_evidences =
-      Eigen::Map<const Vector>(sums.log_evidences.data(), std::ssize(sums.log_evidences));
+  const Vector log_evidences = tabulate(std::ssize(sums.log_evidences),
+                                        [&](Index i) { return sums.log_evidences[to_size(i)]; });
   const Index done = log_evidences.size();
   grid.gap = gap_report(log_evidences, log_mean, {});
   split_gap(grid);
@@ -81,8 +89,7 @@ EMUBAYES_INLINE void report_gap(GridPosteriors& grid, const GridSums& sums,
         warning("incomplete", "",
                 {"The grid was stopped early: its EP has only ", done, " trajectories."}));
   }
-  if (const double most =
-          std::max({grid.plug_in.maxCoeff(), grid.eup.maxCoeff(), grid.ep.maxCoeff()});
+  if (const double most = std::max({greatest(grid.plug_in), greatest(grid.eup), greatest(grid.ep)});
       most > 0.5) {
     grid.warnings.push_back(
         warning("coarse-grid", "",
@@ -90,8 +97,9 @@ EMUBAYES_INLINE void report_gap(GridPosteriors& grid, const GridSums& sums,
                  "% of a posterior. Use more cells, or a smaller box."}));
   }
   if (!log_mean) {
-    const double effective = static_cast<double>(done) * std::exp(2 * log_mean_exp(log_evidences) -
-                                                                  log_mean_exp(2 * log_evidences));
+    const double effective =
+        static_cast<double>(done) *
+        std::exp(2 * log_mean_exp(log_evidences) - log_mean_exp(scaled_by(log_evidences, 2)));
     grid.warnings.push_back(warning(
         "grid-eup", "",
         {"The EUP has no closed form here, so the grid's is a weighted mean of trajectories, "

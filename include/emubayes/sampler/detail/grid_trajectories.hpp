@@ -19,6 +19,7 @@
 #include "emubayes/detail/execution/memory.hpp"
 #include "emubayes/detail/execution/monitor.hpp"
 #include "emubayes/detail/execution/parallel.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/numerics/linear_algebra.hpp"
 #include "emubayes/detail/require.hpp"
 #include "emubayes/detail/text.hpp"
@@ -46,10 +47,11 @@ JointDraws joint_draws(const E& emulator, const Matrix& points, const GridOption
   for (Index j = 0; j < outputs; ++j) {
     for (Index i = 0; i < points.cols(); ++i) means(i, j) = sites[to_size(i)].mean[j];
     LowRank low = low_rank(field, sites, j, 0, options.max_rank);
-    const double lost = low.variance_left.sum() / (low.factor.squaredNorm() + 1e-300);
+    const double lost =
+        sum_of(low.variance_left) /
+        (dot_product(low.factor.data(), low.factor.data(), low.factor.size()) + 1e-300);
     // A variance of 1 matters to a log-density, however small a share it is.
-    if (low.factor.cols() == options.max_rank &&
-        (lost > 1e-3 || low.variance_left.maxCoeff() > 1)) {
+    if (low.factor.cols() == options.max_rank && (lost > 1e-3 || greatest(low.variance_left) > 1)) {
       warnings.push_back(warning(
           "grid-rank", "",
           {"A factor of rank ", options.max_rank, " leaves out ", rounded(100 * lost / (1 + lost)),
@@ -61,8 +63,9 @@ JointDraws joint_draws(const E& emulator, const Matrix& points, const GridOption
     std::vector<Matrix> values;
     for (const Matrix& factor : factors) {
       const Vector z = rng.normals(factor.cols() * count);
-      Matrix drawn = product(factor, Eigen::Map<const Matrix>(z.data(), factor.cols(), count));
-      drawn.colwise() += means.col(std::ssize(values));
+      Matrix drawn = product(factor, view(z.data(), factor.cols(), count, factor.cols()));
+      for (Index t = 0; t < count; ++t)
+        add_scaled(column_data(drawn, t), 1, column_data(means, std::ssize(values)), drawn.rows());
       values.push_back(std::move(drawn));
     }
     return values;
@@ -78,7 +81,7 @@ JointDraws joint_draws(const E& emulator, const Matrix& points, const GridOption
     std::vector<Matrix> values(to_size(one.rows()), Matrix(points.cols(), count));
     for (Index t = 0; t < count; ++t) {
       evaluate_columns(emulator.draw_trajectory(rng), points, one);
-      for (Index j = 0; j < one.rows(); ++j) values[to_size(j)].col(t) = one.row(j);
+      for (Index j = 0; j < one.rows(); ++j) set_column(values[to_size(j)], t, row(one, j));
     }
     return values;
   };
@@ -110,7 +113,7 @@ GridSums sum_trajectories(const M& model, const Matrix& points, const Vector& lo
               log_prior[i] + valid_or_rejected(likelihood.log_likelihood(u, f), sum.invalid);
         }
         sum.log_evidences.push_back(normalise_logs(posterior));
-        sum.plain += posterior;
+        add_scaled(sum.plain.data(), 1, posterior.data(), posterior.size());
         sum.add_weighted(posterior, sum.log_evidences.back());
       }
       left -= count;
@@ -139,7 +142,9 @@ Matrix grid_for(const P& prior, const GridOptions& options, double& cell_volume)
   require_size("upper", upper.size(), dimension);
   const Index cells =
       options.cells.value_or(std::array<Index, 3>{400, 100, 24}[to_size(dimension - 1)]);
-  cell_volume = ((upper - lower) / static_cast<double>(cells)).prod();
+  cell_volume = 1;
+  for (Index k = 0; k < dimension; ++k)
+    cell_volume *= (upper[k] - lower[k]) / static_cast<double>(cells);
   return grid_points(lower, upper, cells);
 }
 

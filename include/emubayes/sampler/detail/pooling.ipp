@@ -22,6 +22,8 @@ EMUBAYES_INLINE SampleResult pool_draws(const std::vector<InnerRun>& runs, Index
   Matrix values(count * each, dimension);
   for (Index i = 0; i < count; ++i)
     set_block(values, i * each, 0, transposed(runs[to_size(i)].points));
+  Origin origin;
+  for (const InnerRun& run : runs) origin.trajectories.push_back(run.job);
   Index chains = 4;
   while (count % chains != 0) --chains;
   Warnings warnings;
@@ -31,7 +33,7 @@ EMUBAYES_INLINE SampleResult pool_draws(const std::vector<InnerRun>& runs, Index
                                 " trajectories, too few for R-hat, ESS and MCSE to show the "
                                 "emulator's error. Use more."}));
   }
-  return {.draws = Draws(std::move(values), chains),
+  return {.draws = Draws(std::move(values), chains).with_origin(origin),
           .warnings = std::move(warnings),
           .acceptance_rate = mean_of(collect(runs, &InnerRun::acceptance_rate)),
           .invalid_densities = static_cast<Index>(sum_of(collect(runs, &InnerRun::invalid))),

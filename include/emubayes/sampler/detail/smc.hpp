@@ -10,7 +10,8 @@
 #include "emubayes/sampler/detail/targets.hpp"
 #include "emubayes/sampler/options.hpp"
 
-// Adaptive tempered sequential Monte Carlo, from the prior to prior * likelihood.
+// Adaptive tempered sequential Monte Carlo (Del Moral, Doucet and Jasra 2006), from the prior to
+// prior * likelihood.
 namespace emubayes::detail {
 
 struct SmcSettings {

@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
-#include <vector>
 
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/execution/memory.hpp"
 #include "emubayes/detail/execution/monitor.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/detail/require.hpp"
 #include "emubayes/sampler/detail/any_prior.hpp"
@@ -42,38 +42,33 @@ EMUBAYES_INLINE void first_particles(const AnyPrior& prior, BatchLikelihood& lik
     for (Index i = 0; i < count; ++i) {
       const Vector point = prior.draw(rng);
       fresh.log_prior[inside] = valid_or_rejected(prior.log_density(point), run.invalid);
-      if (fresh.log_prior[inside] > -infinity) fresh.points.col(inside++) = point;
+      if (fresh.log_prior[inside] > -infinity) set_column(fresh.points, inside++, point);
     }
-    likelihood(fresh.points.leftCols(inside), fresh.log_likelihood);
+    likelihood(columns(fresh.points, 0, inside), fresh.log_likelihood);
     for (Index i = 0; i < inside; ++i) {
       if (valid_or_rejected(fresh.log_likelihood[i], run.invalid) == -infinity || found++ >= count)
         continue;
-      kept.points.col(found - 1) = fresh.points.col(i);
-      kept.log_prior[found - 1] = fresh.log_prior[i];
-      kept.log_likelihood[found - 1] = fresh.log_likelihood[i];
+      kept.copy(found - 1, fresh, i);
     }
   }
   require(found > 0, "no start was found: the density is zero or NaN at all of ", rounds * count,
           " draws from the prior (NaN or infinite at ", run.invalid, " of them)");
   run.log_evidence = std::log(static_cast<double>(found) / static_cast<double>(rounds * count));
-  for (Index i = found; i < count; ++i) {
-    kept.points.col(i) = kept.points.col(i % found);
-    kept.log_prior[i] = kept.log_prior[i % found];
-    kept.log_likelihood[i] = kept.log_likelihood[i % found];
-  }
+  for (Index i = found; i < count; ++i) kept.copy(i, kept, i % found);
 }
 
 /// The largest rise in temperature, up to `room`, whose weights keep an effective half of the
-/// particles. `below_best` is each log-likelihood less the greatest.
+/// particles. `below_best` is how far each log-likelihood is below the greatest.
 inline double temperature_rise(const Vector& below_best, double room, Vector& weights) {
   const auto keeps_half = [&](double rise) {
-    weights = (rise * below_best.array()).max(-300.0).exp();
-    return square(weights.sum()) >=
-           0.5 * static_cast<double>(weights.size()) * weights.squaredNorm();
+    weights.resize(below_best.size());
+    exp_of_minus(below_best.data(), weights.size(), rise, weights.data());
+    return square(sum_of(weights)) >=
+           0.5 * static_cast<double>(weights.size()) * dot_product(weights, weights);
   };
   if (keeps_half(room)) return room;
   // At `low`, no two weights differ by more than a factor of e.
-  double low = -std::log(-below_best.minCoeff());
+  double low = -std::log(greatest(below_best));
   double high = std::log(room);
   while (high - low > 0.02) {
     const double middle = 0.5 * (low + high);
@@ -86,24 +81,22 @@ inline double temperature_rise(const Vector& below_best, double room, Vector& we
 /// Systematic resampling. It keeps relatives next to each other, and so in the same half.
 inline Particles resampled(const Particles& from, const Vector& weights, Rng& rng) {
   Particles to = from;
-  const double spacing = weights.mean();
+  const double spacing = mean_of(weights);
   const double offset = rng.uniform();
   double reached = weights[0];
   for (Index i = 0, parent = 0; i < weights.size(); ++i) {
     while (reached < (static_cast<double>(i) + offset) * spacing && parent + 1 < weights.size()) {
       reached += weights[++parent];
     }
-    to.points.col(i) = from.points.col(parent);
-    to.log_prior[i] = from.log_prior[parent];
-    to.log_likelihood[i] = from.log_likelihood[parent];
+    to.copy(i, from, parent);
   }
   return to;
 }
 
 inline bool mostly_copies(const Matrix& points) {
-  std::vector<double> first(points.row(0).begin(), points.row(0).end());
-  std::ranges::sort(first);
-  return 2 * (std::unique(first.begin(), first.end()) - first.begin()) < points.cols();
+  Vector first = sorted(row(points, 0));
+  return 2 * (std::unique(first.data(), first.data() + first.size()) - first.data()) <
+         points.cols();
 }
 
 EMUBAYES_INLINE std::optional<SmcRun> run_smc(const AnyPrior& prior, BatchLikelihood likelihood,
@@ -116,16 +109,17 @@ EMUBAYES_INLINE std::optional<SmcRun> run_smc(const AnyPrior& prior, BatchLikeli
   Vector weights;
   for (double temperature = 0; temperature < 1;) {
     if (!monitor.advance(0)) return std::nullopt;
-    const double best = run.particles.log_likelihood.maxCoeff();
-    const Vector below_best = (run.particles.log_likelihood.array() - best).max(-1e300);
+    const double best = greatest(run.particles.log_likelihood);
+    const Vector below_best = each(run.particles.log_likelihood,
+                                   [&](double value) { return std::min(best - value, 1e300); });
     const double room = 1 - temperature;
     double rise = temperature_rise(below_best, room, weights);
     if (++run.temperatures == most_temperatures) {
       rise = room;
-      weights = (rise * below_best).array().exp();
+      exp_of_minus(below_best.data(), weights.size(), rise, weights.data());
     }
     temperature = rise == room ? 1 : temperature + rise;
-    run.log_evidence += rise * best + std::log(weights.mean());
+    run.log_evidence += rise * best + std::log(mean_of(weights));
     run.particles = resampled(run.particles, weights, rng);
     mover.rejuvenate(run.particles, temperature, settings.moves);
   }

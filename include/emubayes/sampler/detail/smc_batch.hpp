@@ -44,6 +44,7 @@ struct InnerRun {
   double invalid = 0;
   double acceptance_rate = 0;
   double collapsed = 0;
+  Index job = 0;  ///< Its number in the batch.
 };
 
 using InnerJob = std::function<std::optional<InnerRun>(Index, Monitor&)>;

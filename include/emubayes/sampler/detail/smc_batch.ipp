@@ -12,6 +12,7 @@
 #include "emubayes/detail/execution/exchange.hpp"
 #include "emubayes/detail/execution/monitor.hpp"
 #include "emubayes/detail/execution/parallel.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/sampler/detail/any_prior.hpp"
 #include "emubayes/sampler/detail/smc.hpp"
 #include "emubayes/sampler/detail/smc_batch.hpp"
@@ -36,12 +37,14 @@ EMUBAYES_INLINE std::vector<InnerRun> run_inner(const Execution& execution, std:
     monitor.advance(1);
   });
   std::vector<InnerRun> runs;
+  Index next = 0;
   for (Record& stored : gather(execution.cluster, std::move(records))) {
     const Record record = std::move(stored);
+    const Index number = next++;
     if (record.empty()) continue;
-    runs.push_back({Eigen::Map<const Matrix>(record.data() + header, dimension,
-                                             (std::ssize(record) - header) / dimension),
-                    record[0], record[1], record[2], record[3], record[4]});
+    runs.push_back({copy_of(view(record.data() + header, dimension,
+                                 (std::ssize(record) - header) / dimension, dimension)),
+                    record[0], record[1], record[2], record[3], record[4], number});
   }
   return runs;
 }
@@ -63,7 +66,7 @@ EMUBAYES_INLINE std::vector<InnerRun> run_smc_batch(const Execution& execution,
                                    run->collapsed ? 1.0 : 0.0};
                      const std::vector<Index> order = permutation(batch.settings.particles, rng);
                      for (Index k = 0; k < batch.keep; ++k)
-                       kept.points.col(k) = run->particles.points.col(order[to_size(k)]);
+                       set_column(kept.points, k, column(run->particles.points, order[to_size(k)]));
                      return kept;
                    });
 }
@@ -83,9 +86,9 @@ EMUBAYES_INLINE Pilot run_pilot(const Execution& execution, const SmcOptions& op
       execution, {"finding starts", Purpose::pilot, count, keep, settings}, prior, source);
   if (std::ssize(runs) < count) return {};
   Pilot pilot{Matrix(prior.dimension, count * keep),
-              static_cast<Index>(collect(runs, &InnerRun::invalid).sum())};
+              static_cast<Index>(sum_of(collect(runs, &InnerRun::invalid)))};
   for (Index i = 0; i < pilot.points.cols(); ++i)
-    pilot.points.col(i) = runs[to_size(i % count)].points.col(i / count);
+    set_column(pilot.points, i, column(runs[to_size(i % count)].points, i / count));
   return pilot;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <optional>
@@ -18,6 +19,13 @@ struct Particles {
   Matrix points;  ///< In columns.
   Vector log_prior;
   Vector log_likelihood;
+
+  /// Makes particle i a copy of particle j of `from`.
+  void copy(Index i, const Particles& from, Index j) {
+    std::copy_n(column_data(from.points, j), points.rows(), column_data(points, i));
+    log_prior[i] = from.log_prior[j];
+    log_likelihood[i] = from.log_likelihood[j];
+  }
 };
 
 /// A Gaussian about which pCN moves are made.
@@ -50,6 +58,17 @@ class Mover {
   static constexpr std::size_t pcn = 0;
   static constexpr std::size_t differences = 1;
 
+  /// Sizes adapt towards this acceptance rate, which is near the best for a random walk.
+  static constexpr double target_rate = 0.25;
+
+  // The sweeps end once the particles' correlation with their start is below the first of these,
+  // and no more than the second's share of them are where they started.
+  static constexpr double remembered = 0.3;
+  static constexpr double unmoved_share = 0.125;
+
+  /// A covariance is fitted only from this many particles per input.
+  static constexpr Index particles_per_input = 3;
+
   struct Kind {
     double size = 1;
     double reach = 0;  ///< The squared distance that its last sweep moved the particles.
@@ -59,6 +78,9 @@ class Mover {
     double moves = 0;
     double distance = 0;
   };
+
+  /// The squared distance between two points, in sds of the particles.
+  [[nodiscard]] double distance(const double* a, const double* b) const;
 
   void move_half(Particles& particles, double temperature, std::size_t kind, Share own,
                  Share other);

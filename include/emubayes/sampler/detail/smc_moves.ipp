@@ -11,6 +11,7 @@
 #include "emubayes/detail/execution/exchange.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/numerics/linear_algebra.hpp"
+#include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/sampler/detail/any_prior.hpp"
 #include "emubayes/sampler/detail/invalid_density.hpp"
 #include "emubayes/sampler/detail/smc_moves.hpp"
@@ -19,7 +20,7 @@
 namespace emubayes::detail {
 
 EMUBAYES_INLINE std::optional<Reference> Reference::of(Gaussian gaussian) {
-  gaussian.covariance.diagonal() *= 1 + 1e-10;
+  for (Index k = 0; k < gaussian.mean.size(); ++k) gaussian.covariance(k, k) *= 1 + 1e-10;
   auto factor = cholesky(std::move(gaussian.covariance));
   if (!factor) return std::nullopt;
   Matrix inverse = invert_lower(*factor);
@@ -33,10 +34,11 @@ EMUBAYES_INLINE Mover::Mover(const AnyPrior& prior, BatchLikelihood& likelihood,
   proposals_.resize(dimension_, half);
   for (Vector* values : {&log_prior_, &log_likelihood_, &hastings_}) values->resize(half);
   owners_.resize(to_size(half));
+  point_.resize(dimension_);
   // Too few particles to fit a covariance: pCN is then about the prior.
-  if (half < 3 * dimension_) {
+  if (half < particles_per_input * dimension_) {
     Gaussian spread = column_moments(from_prior.points);
-    spread.covariance = Matrix(spread.covariance.diagonal().asDiagonal());
+    spread.covariance = diagonal_matrix(diagonal_of(spread.covariance));
     fixed_ = Reference::of(prior.gaussian.value_or(spread));
   }
   kinds_[differences].size = 1.7 / std::sqrt(static_cast<double>(dimension_));
@@ -49,30 +51,41 @@ EMUBAYES_INLINE void Mover::rejuvenate(Particles& particles, double temperature,
     const bool pcn_is_better = kinds_[pcn].reach >= kinds_[differences].reach;
     const std::size_t kind =
         sweep % 4 == 0 || (sweep % 4 != 1 && pcn_is_better) ? pcn : differences;
-    const Vector mean = particles.points.rowwise().mean();
-    precision_ = ((particles.points.colwise() - mean).rowwise().squaredNorm().array() /
+    precision_ = tabulate(dimension_, [&](Index k) {
+      const double mean = sum_over(count, [&](Index i) { return particles.points(k, i); }) /
+                          static_cast<double>(count);
+      return 1 / (sum_over(count, [&](Index i) { return square(particles.points(k, i) - mean); }) /
                       static_cast<double>(count) +
-                  1e-300)
-                     .inverse();
+                  1e-300);
+    });
     tally_ = {};
     move_half(particles, temperature, kind, {0, count / 2}, {count / 2, count - count / 2});
     move_half(particles, temperature, kind, {count / 2, count - count / 2}, {0, count / 2});
     const double rate = tally_.moves / static_cast<double>(count);
-    kinds_[kind].size = std::clamp(kinds_[kind].size * std::exp(2 * (rate - 0.25)), 1e-8, 1.0);
+    kinds_[kind].size =
+        std::clamp(kinds_[kind].size * std::exp(2 * (rate - target_rate)), 1e-8, 1.0);
     kinds_[kind].reach = tally_.distance;
     // One minus the correlation with the start, averaged over the inputs.
-    const double forgotten = 0.5 *
-                             precision_.dot((particles.points - start).rowwise().squaredNorm()) /
-                             static_cast<double>(start.size());
-    const Index unmoved = (particles.points.row(0).array() == start.row(0).array()).count();
-    if (sweep >= 1 && forgotten > 0.7 && 8 * unmoved <= count) break;
+    const double travelled = sum_over(count, [&](Index i) {
+      return distance(column_data(particles.points, i), column_data(start, i));
+    });
+    const double forgotten = 0.5 * travelled / static_cast<double>(start.size());
+    const Index unmoved =
+        count_over(count, [&](Index i) { return particles.points(0, i) == start(0, i); });
+    if (sweep >= 1 && forgotten > 1 - remembered &&
+        static_cast<double>(unmoved) <= unmoved_share * static_cast<double>(count))
+      break;
   }
+}
+
+EMUBAYES_INLINE double Mover::distance(const double* a, const double* b) const {
+  return sum_over(dimension_, [&](Index k) { return precision_[k] * square(a[k] - b[k]); });
 }
 
 EMUBAYES_INLINE void Mover::move_half(Particles& particles, double temperature, std::size_t kind,
                                       Share own, Share other) {
-  const MatrixView mine = particles.points.middleCols(own.first, own.count);
-  const MatrixView others = particles.points.middleCols(other.first, other.count);
+  const MatrixView mine = columns(particles.points, own.first, own.count);
+  const MatrixView others = columns(particles.points, other.first, other.count);
   std::optional<Reference> fitted;
   if (kind == pcn && !fixed_) fitted = Reference::of(column_moments(others));
   if (kind == pcn && (fixed_ || fitted)) {
@@ -83,14 +96,14 @@ EMUBAYES_INLINE void Mover::move_half(Particles& particles, double temperature, 
 
   Index inside = 0;
   for (Index i = 0; i < own.count; ++i) {
-    point_ = proposals_.col(i);
+    std::copy_n(column_data(proposals_, i), dimension_, point_.data());
     log_prior_[inside] = valid_or_rejected(prior_.log_density(point_), invalid);
     if (log_prior_[inside] == -infinity) continue;
-    proposals_.col(inside) = point_;
+    set_column(proposals_, inside, point_);
     hastings_[inside] = hastings_[i];
     owners_[to_size(inside++)] = own.first + i;
   }
-  likelihood_(proposals_.leftCols(inside), log_likelihood_);
+  likelihood_(columns(proposals_, 0, inside), log_likelihood_);
   proposed += own.count;
 
   for (Index k = 0; k < inside; ++k) {
@@ -99,10 +112,10 @@ EMUBAYES_INLINE void Mover::move_half(Particles& particles, double temperature, 
     const double log_ratio = temperature * (log_likelihood - particles.log_likelihood[i]) +
                              log_prior_[k] - particles.log_prior[i] + hastings_[k];
     if (!(log_ratio > -rng_.exponential())) continue;
-    tally_.distance += precision_.dot((proposals_.col(k) - particles.points.col(i)).cwiseAbs2());
+    tally_.distance += distance(column_data(proposals_, k), column_data(particles.points, i));
     ++tally_.moves;
     ++accepted;
-    particles.points.col(i) = proposals_.col(k);
+    std::copy_n(column_data(proposals_, k), dimension_, column_data(particles.points, i));
     particles.log_prior[i] = log_prior_[k];
     particles.log_likelihood[i] = log_likelihood;
   }
@@ -110,18 +123,25 @@ EMUBAYES_INLINE void Mover::move_half(Particles& particles, double temperature, 
 
 EMUBAYES_INLINE void Mover::propose_pcn(const MatrixView& from, const Reference& reference,
                                         double size) {
-  Matrix whitened = product(reference.inverse, Matrix(from.colwise() - reference.mean));
+  Matrix whitened =
+      product(reference.inverse, tabulate(dimension_, from.cols(), [&](Index k, Index i) {
+                return from(k, i) - reference.mean[k];
+              }));
   for (Index i = 0; i < from.cols(); ++i) {
     const double step = std::min(1.0, size * (0.4 + 1.6 * rng_.uniform()));
     const double keep = std::sqrt(1 - step * step);
     hastings_[i] = 0;
-    for (double& w : whitened.col(i)) {
+    for (Index k = 0; k < dimension_; ++k) {
+      double& w = whitened(k, i);
       hastings_[i] -= 0.5 * w * w;
       w = keep * w + step * rng_.normal();
       hastings_[i] += 0.5 * w * w;
     }
   }
-  proposals_.leftCols(from.cols()) = product(reference.factor, whitened).colwise() + reference.mean;
+  const Matrix offsets = product(reference.factor, whitened);
+  for (Index i = 0; i < from.cols(); ++i) {
+    for (Index k = 0; k < dimension_; ++k) proposals_(k, i) = offsets(k, i) + reference.mean[k];
+  }
 }
 
 EMUBAYES_INLINE void Mover::propose_differences(const MatrixView& from, const MatrixView& others,
@@ -133,7 +153,8 @@ EMUBAYES_INLINE void Mover::propose_differences(const MatrixView& from, const Ma
     // A whole difference, one time in ten, maps one mode onto another.
     const double choice = rng_.uniform();
     const double reach = choice > 0.9 ? 1 : size * (0.05 + 2.5 * choice * choice);
-    proposals_.col(i) = from.col(i) + reach * (others.col(a) - others.col(b));
+    for (Index k = 0; k < dimension_; ++k)
+      proposals_(k, i) = from(k, i) + reach * (others(k, a) - others(k, b));
     hastings_[i] = 0;
   }
 }
