@@ -25,8 +25,7 @@ void library_step(benchmark::State& state) {
   const bench::Workload work = workload(state);
   const auto problem = work.problem(state.range(3) != 0);
   const auto& model = eb::detail::Access::model(problem);
-  const eb::detail::RkpcnDynamics
-      dynamics(model, model.emulator->field({}), work.rho);
+  const eb::detail::RkpcnDynamics dynamics(model, model.emulator->field({}), work.rho);
   const auto walk =
       eb::RandomWalk::with_sd(eb::Vector::Constant(problem.dimension(), work.step_sd));
   eb::detail::ChainBlock<std::remove_const_t<decltype(dynamics)>, eb::UniformPrior, eb::RandomWalk>

@@ -11,9 +11,10 @@ namespace {
 
 bool output_lost = false;
 
-bool add_once(Strings& list, const std::string& text) {
-  if (std::ranges::find(list, text) != list.end()) return false;
-  list.push_back(text);
+template <class T>
+bool add_once(std::vector<T>& list, const T& item) {
+  if (std::ranges::find(list, item) != list.end()) return false;
+  list.push_back(item);
   return true;
 }
 
@@ -73,8 +74,8 @@ void Messages::note(const std::string& text) {
   if (add_once(notes_, text)) tell("note: " + text);
 }
 
-void Messages::warn(const std::string& text) {
-  if (add_once(warnings_, text)) tell("warning: " + text);
+void Messages::warn(const Notice& warning) {
+  if (add_once(warnings_, warning)) tell("warning: " + warning.message + " [" + warning.code + "]");
 }
 
 }  // namespace cli

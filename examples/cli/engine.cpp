@@ -49,8 +49,8 @@ Sampled sample_by(const AnyProblem& problem, Method method, const SamplerSetting
 }  // namespace
 
 eb::GaussianProcess fit_emulator(const eb::Matrix& inputs, const eb::Matrix& outputs,
-                                 const eb::Names& names, const FitSettings& settings,
-                                 const Execution& execution) {
+                                 eb::Index controls, const eb::Names& names,
+                                 const FitSettings& settings, const Execution& execution) {
   eb::FitOptions options;
   if (settings.kernel == "matern52") options.kernel = eb::KernelKind::matern52;
   if (settings.kernel == "matern32") options.kernel = eb::KernelKind::matern32;
@@ -62,6 +62,7 @@ eb::GaussianProcess fit_emulator(const eb::Matrix& inputs, const eb::Matrix& out
   options.seed = execution.seed;
   options.threads = execution.threads;
   options.names = names;
+  options.controls = controls;
   options.progress = execution.progress;
   if (settings.independent_outputs || outputs.cols() == 1) {
     return eb::fit_gp(inputs, outputs, options);
@@ -70,10 +71,22 @@ eb::GaussianProcess fit_emulator(const eb::Matrix& inputs, const eb::Matrix& out
                                       {.components = settings.components});
 }
 
-Problem make_problem(const Prior& prior, const eb::GaussianProcess& emulator,
-                     const Likelihood& likelihood) {
+Problem make_problem(const Prior& prior, const Emulator& emulator, const Likelihood& likelihood) {
   return std::visit([&](const auto& held) -> Problem { return eb::Problem{prior, emulator, held}; },
                     likelihood);
+}
+
+const eb::Warnings& warnings_of(const Problem& problem) {
+  return problem.index() == 0 ? std::get<0>(problem).warnings() : std::get<1>(problem).warnings();
+}
+
+eb::RealityDraws predict_reality(const Problem& problem, const eb::Draws& posterior,
+                                 const eb::Matrix& settings, const Execution& execution) {
+  return eb::predict_reality(std::get<0>(problem), posterior,
+                             {.settings = settings,
+                              .seed = execution.seed,
+                              .threads = execution.threads,
+                              .progress = execution.progress});
 }
 
 Sampled sample(const Problem& problem, Method method, const SamplerSettings& settings,

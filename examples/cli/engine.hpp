@@ -2,7 +2,6 @@
 
 #include <cstdint>
 #include <emubayes/emubayes.hpp>
-#include <functional>
 #include <optional>
 #include <variant>
 #include <vector>
@@ -13,10 +12,11 @@
 // The calls that fit and sample. Inputs are on the emulator's scale.
 namespace cli {
 
-using Prior = eb::TruncatedPrior<eb::IndependentPrior>;
-using Likelihood = std::variant<eb::GaussianLikelihood, LogDensity>;
-using Problem = std::variant<eb::Problem<Prior, eb::GaussianProcess, eb::GaussianLikelihood>,
-                             eb::Problem<Prior, eb::GaussianProcess, LogDensity>>;
+using Prior = eb::IndependentPrior;
+using Emulator = eb::AtSettings<eb::GaussianProcess>;
+using Likelihood = std::variant<eb::Observations, LogDensity>;
+using Problem = std::variant<eb::Problem<Prior, Emulator, eb::Observations>,
+                             eb::Problem<Prior, Emulator, LogDensity>>;
 
 struct Execution {
   std::uint64_t seed = 0;
@@ -29,15 +29,21 @@ struct Sampled : eb::SampleResult {
   std::optional<eb::InnerHealth> health{};
 };
 
+/// The last `controls` inputs are controls.
 eb::GaussianProcess fit_emulator(const eb::Matrix& inputs, const eb::Matrix& outputs,
-                                 const eb::Names& names, const FitSettings& settings,
-                                 const Execution& execution);
+                                 eb::Index controls, const eb::Names& names,
+                                 const FitSettings& settings, const Execution& execution);
 
-Problem make_problem(const Prior& prior, const eb::GaussianProcess& emulator,
-                     const Likelihood& likelihood);
+Problem make_problem(const Prior& prior, const Emulator& emulator, const Likelihood& likelihood);
+
+const eb::Warnings& warnings_of(const Problem& problem);
 
 Sampled sample(const Problem& problem, Method method, const SamplerSettings& settings,
                const Execution& execution);
+
+/// The problem must have observations.
+eb::RealityDraws predict_reality(const Problem& problem, const eb::Draws& posterior,
+                                 const eb::Matrix& settings, const Execution& execution);
 
 eb::Suggestions suggest_next(const Problem& problem, const eb::Draws& posterior, eb::Index count,
                              const Execution& execution);

@@ -14,7 +14,8 @@ namespace {
 using support::BadInput;
 
 constexpr std::ptrdiff_t million = 1'000'000;
-constexpr const char* priors_help = "The inputs: name,distribution,a,b and optionally lower,upper";
+constexpr const char* priors_help =
+    "The inputs, controls and unknown sds: name,distribution,a,b and optionally lower,upper";
 constexpr const char* table_help = "The table to write (default: standard output)";
 constexpr const char* new_table_help = "A new table to write (default: standard output)";
 
@@ -29,14 +30,18 @@ void add_threads(const FlagGroup& group, Settings& s) {
   group.count("--threads", s.threads, 0, 1024, "It changes no result (default: one per core)");
 }
 
+void add_observations(const FlagGroup& data, Settings& s) {
+  data.text("--observations", "FILE", s.observations,
+            "The measurements: name,value,sd, any discrepancy, and any controls");
+  data.text("--noise-covariance", "FILE", s.noise_covariance, "A square table, in place of the sds")
+      ->needs("--observations");
+}
+
 void add_study(CLI::App& command, Settings& s) {
   const FlagGroup data{command, "Data"};
   data.list("--runs", "FILE", s.runs, "Tables with one run per row: its inputs and outputs");
   data.text("--priors", "FILE", s.priors, priors_help)->required();
-  data.text("--observations", "FILE", s.observations, "The measured outputs: name,value,sd");
-  data.text("--noise-covariance", "FILE", s.noise_covariance,
-            "A square table by output name, in place of the sds")
-      ->needs("--observations");
+  add_observations(data, s);
   data.list("--unobserved", "NAME", s.unobserved, "Further outputs to emulate and predict")
       ->needs("--observations");
   data.toggle("--drop-failed", s.drop_failed, "Leave out runs with a missing or failed value");
@@ -102,19 +107,32 @@ void add_commands(CLI::App& app, Settings& s) {
   design.list("--outputs", "NAME", s.outputs, "Empty columns to add");
   design.text("--observations", "FILE", s.observations, "Add an empty column for each name in it");
   design.toggle("--sobol", s.sobol, "Sobol points, not a maximin Latin hypercube");
+  design.toggle("--crossed", s.crossed, "Run each of --count points at every observed setting")
+      ->needs("--observations");
   add_seed(design, s);
 
   const FlagGroup calibrate = add("calibrate", "Fit an emulator and sample the posterior");
   calibrate.text("--out", "DIR", s.out, "The folder for the results")->required();
+  calibrate.text("--predict-at", "FILE", s.predict_at,
+                 "Settings for reality.csv (default: the observed ones)");
   add_study(calibrate.command, s);
   add_other_sources(calibrate.command, s);
   add_samplers(calibrate.command, s, "ep");
+  calibrate.command.get_option("--predict-at")->needs("--observations");
 
-  const FlagGroup predict = add("predict", "Evaluate a saved emulator at a table of inputs");
+  const FlagGroup predict =
+      add("predict", "Evaluate a saved emulator, or predict reality at any settings");
   predict.text("--emulator", "FILE", s.emulator, "As written by calibrate")->required();
-  predict.text("--inputs", "FILE", s.inputs, "A table with one point per row")->required();
+  predict.text("--inputs", "FILE", s.inputs,
+               "One point per row; with --observations, one setting per row");
   predict.text("--out", "FILE", s.out, table_help);
   add_threads(predict, s);
+  const FlagGroup reality{predict.command, "To predict reality"};
+  CLI::Option* const priors = reality.text("--priors", "FILE", s.priors, priors_help);
+  add_observations(reality, s);
+  priors->needs(predict.command.get_option("--observations")->needs(priors));
+  add_seed(reality, s);
+  add_samplers(predict.command, s, "ep");
 
   const FlagGroup check = add("check", "Calibrate to held-out runs, and score the intervals");
   check.text("--out", "FILE", s.out, "A table of the scores, besides the printed ones");
@@ -199,6 +217,8 @@ std::optional<Settings> parse_flags(int argc, const char* const* argv) {
   if (settings.command == "calibrate" || settings.command == "suggest") {
     require_sources(command, settings);
   }
+  if (settings.command == "predict" && settings.observations.empty() && settings.inputs.empty())
+    throw BadInput("--inputs is required; see --help");
   require_ranges(settings);
   settings.command_line = "emubayes";
   for (int i = 1; i < argc; ++i) settings.command_line += " " + shell_word(argv[i]);

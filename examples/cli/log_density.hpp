@@ -59,7 +59,9 @@ class LogDensity {
 
  private:
   [[nodiscard]] eb::Vector shifted(const eb::Vector& u, const eb::Vector& f) const {
-    return f.array() + jacobian_.dot(u);
+    eb::Vector sum = f;
+    for (eb::Index k = 0; k < u.size(); ++k) sum[0] += jacobian_[k] * u[k];
+    return sum;
   }
 
   Rule rule_;

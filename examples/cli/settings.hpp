@@ -42,6 +42,7 @@ struct Settings {
 
   Strings runs{};
   std::string priors{}, observations{}, noise_covariance{}, emulator{}, inputs{}, posterior{};
+  std::string predict_at{};
   std::string out{};
 
   std::string log_likelihood{}, log_posterior{};  ///< Column names.
@@ -59,12 +60,13 @@ struct Settings {
   Count count{}, folds{}, tests{};
   std::optional<double> level{};
   bool sobol = false;
+  bool crossed = false;
 
   /// The files that the command reads.
   [[nodiscard]] Strings input_files() const {
     Strings files = runs;
     files.insert(files.end(),
-                 {priors, observations, noise_covariance, emulator, inputs, posterior});
+                 {priors, observations, noise_covariance, emulator, inputs, posterior, predict_at});
     std::erase(files, "");
     return files;
   }

@@ -17,6 +17,9 @@
 namespace first_example {
 #include "../../examples/first.cpp"
 }
+namespace controls_example {
+#include "../../examples/controls.cpp"
+}
 namespace gap_example {
 #include "../../examples/gap.cpp"
 }
@@ -56,6 +59,11 @@ TEST_CASE("the short examples give their known answers", "[examples]") {
   CHECK_THAT(number_after(first, "\nu1"), test::WithinAbs(3, 0.1));
   CHECK_THAT(number_after(first, "\nu2"), test::WithinAbs(0.4, 0.02));
 
+  // These are the same decay, with noise.
+  const std::string controls = output_of(controls_example::main);
+  CHECK_THAT(number_after(controls, "\nu1"), test::WithinAbs(3, 0.1));
+  CHECK_THAT(number_after(controls, "Reality at 2.5:"), test::WithinAbs(3 * std::exp(-1), 0.03));
+
   const std::string gap = output_of(gap_example::main);
   CHECK_THAT(number_after(gap, "EP: P(u > 0.5) ="), test::WithinAbs(0.252, 0.04));
   CHECK_THAT(number_after(gap, "EUP: P(u > 0.5) ="), test::WithinAbs(0.725, 0.04));
@@ -68,7 +76,7 @@ TEST_CASE("the short examples give their known answers", "[examples]") {
 
 TEST_CASE("all C++ in the README and the manual comes from those examples", "[examples]") {
   std::string examples;
-  for (const char* name : {"first", "gap", "own_types", "workflow", "mpi/ep"}) {
+  for (const char* name : {"first", "controls", "gap", "own_types", "workflow", "mpi/ep"}) {
     examples += project_file(std::string("examples/") + name + ".cpp");
   }
   std::erase(examples, ' ');

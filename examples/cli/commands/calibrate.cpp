@@ -1,9 +1,9 @@
 #include <algorithm>
-#include <cmath>
-#include <limits>
+
 #include <optional>
 #include <sstream>
 #include <stdexcept>
+#include <utility>
 
 #include "cli/commands/commands.hpp"
 #include "cli/commands/sampler_flags.hpp"
@@ -16,40 +16,45 @@
 namespace cli {
 namespace {
 
-void set_observations(Calibration& calibration) {
-  const auto* gaussian = std::get_if<eb::GaussianLikelihood>(&calibration.study.likelihood);
-  if (gaussian == nullptr) return;
-  calibration.observed.setConstant(calibration.emulator.output_dimension(),
-                                   std::numeric_limits<double>::quiet_NaN());
-  calibration.noise_sd = calibration.observed;
-  eb::Index i = 0;
-  for (const eb::Index output : gaussian->observed_outputs()) {
-    calibration.observed[output] = gaussian->observed()[i];
-    calibration.noise_sd[output] = std::sqrt(gaussian->noise_covariance()(i, i));
-    ++i;
-  }
-}
-
-Posterior in_user_units(const Calibration& calibration, Method method, const Sampled& sampled) {
-  const Inputs& inputs = calibration.study.inputs;
-  const eb::Draws& draws = sampled.draws;
+Posterior in_user_units(const Study& study, Method method, const Sampled& sampled) {
+  const Inputs unknowns = study.unknowns();
   Posterior posterior{method, sampled};
-  posterior.sampled.draws =
-      eb::Draws(unscaled(inputs, draws.matrix()), draws.chains(), names_of(inputs));
-  posterior.sampled.summary = eb::summarize(posterior.sampled.draws);
+  posterior.sampled.draws = eb::Draws(unscaled(unknowns, sampled.draws.matrix()),
+                                      sampled.draws.chains(), names_of(unknowns));
+  if (std::ranges::any_of(unknowns, &Input::log))
+    posterior.sampled.summary = eb::summarize(posterior.sampled.draws);
   // Warnings on convergence must be about the numbers in the summary, not about their logarithms.
   eb::Warnings& warnings = posterior.sampled.warnings;
   for (const std::string& warning : sampled.summary.warnings) std::erase(warnings, warning);
-  for (const std::string& warning : posterior.sampled.summary.warnings) {
-    warnings.push_back(warning + (method == Method::ep
-                                      ? " For a longer run, raise --trajectories."
-                                      : " For a longer run, raise --draws or --thin."));
-  }
-  if (calibration.observed.size() > 0) {
-    const eb::Vector sd = calibration.noise_sd.array().isNaN().select(0.0, calibration.noise_sd);
-    posterior.predictive = eb::posterior_predictive(calibration.emulator, draws, sd);
+  for (const std::string& text : posterior.sampled.summary.warnings) {
+    eb::Warning warning = eb::Warning::from_text(text);
+    warning.message += method == Method::ep ? " For a longer run, raise --trajectories."
+                                            : " For a longer run, raise --draws or --thin.";
+    warnings.push_back(warning.text());
   }
   return posterior;
+}
+
+/// What the data show is the same for every method, so only the first to find it says so.
+void show_warnings(const Study& study, const Posterior& posterior, const eb::Warnings& shared,
+                   const std::string& prefix, Messages& messages) {
+  for (const std::string& warning : posterior.sampled.warnings) {
+    if (std::ranges::find(shared, warning) != shared.end()) continue;
+    Notice notice = study.explained(warning);
+    const auto same = [&](const Notice& other) {
+      return other.code == notice.code &&
+             (notice.code == "misfit" || other.subject == notice.subject);
+    };
+    if ((notice.code == "misfit" || notice.code == "prior-bound") &&
+        std::ranges::any_of(messages.warnings(), same))
+      continue;
+    if (notice.code == "misfit")
+      notice.message +=
+          " In the observations, either is done with a ? or the name of a prior, in the column sd "
+          "or discrepancy.";
+    notice.message = prefix + notice.message;
+    messages.warn(notice);
+  }
 }
 
 void print_posterior(const Posterior& posterior) {
@@ -63,11 +68,11 @@ void print_posterior(const Posterior& posterior) {
 }
 
 void sample_methods(Calibration& calibration, const std::vector<Method>& methods,
-                    Messages& messages) {
+                    const std::optional<eb::Matrix>& wanted, Messages& messages) {
   const Settings& settings = calibration.settings;
   const Study& study = calibration.study;
-  const Problem problem = make_problem(study.prior, calibration.emulator, study.likelihood);
-  const eb::Warnings shared = std::visit([](const auto& held) { return held.warnings(); }, problem);
+  const Problem problem = study.problem(calibration.emulator, study.likelihood);
+  const eb::Warnings& shared = warnings_of(problem);
   for (const std::string& warning : shared) messages.warn(study.explained(warning));
 
   for (const Method method : methods) {
@@ -80,52 +85,38 @@ void sample_methods(Calibration& calibration, const std::vector<Method>& methods
     }
     if (interrupted()) calibration.complete = false;
     if (sampled.draws.size() == 0) break;
-    const Posterior& posterior =
-        calibration.posteriors.emplace_back(in_user_units(calibration, method, sampled));
+    Posterior posterior = in_user_units(study, method, sampled);
     print_posterior(posterior);
-    for (const std::string& warning : posterior.sampled.warnings) {
-      if (std::ranges::find(shared, warning) != shared.end()) continue;
-      messages.warn((methods.size() > 1 ? prefix : "") + study.explained(warning));
+    show_warnings(study, posterior, shared, methods.size() > 1 ? prefix : "", messages);
+    if (!study.observations.empty()) {
+      posterior.forecast = make_forecast(study, problem, sampled.draws, wanted,
+                                         {settings.seed, settings.threads.value_or(0)}, messages);
     }
+    calibration.posteriors.push_back(std::move(posterior));
   }
-}
-
-// A fit that no input can reach shows only here: the posterior itself may look narrow and healthy.
-void warn_of_misfit(const Calibration& calibration, Messages& messages) {
-  if (calibration.posteriors.empty() || !calibration.posteriors.front().predictive) return;
-  const auto& [lower, median, upper] = *calibration.posteriors.front().predictive;
-  Strings missed;
-  for (std::size_t output = 0; output < calibration.study.outputs.size(); ++output) {
-    const eb::Index j = as_index(output);
-    const double observed = calibration.observed[j];
-    const double reach = observed > median[j] ? upper[j] - median[j] : median[j] - lower[j];
-    // 2.5 half-widths of a 90% interval are about 4 sd.
-    if (std::abs(observed - median[j]) > 2.5 * reach) {
-      missed.push_back(calibration.study.outputs[output]);
-    }
-  }
-  if (missed.empty()) return;
-  messages.warn("The calibrated simulator misses the observation of " + quoted_list(missed) +
-                " by more than 4 predictive sds. Check the values and their sds, and whether the "
-                "simulator can match them within the priors.");
 }
 
 void warn_of_gap(const Calibration& calibration, Messages& messages) {
   if (std::ranges::count(calibration.posteriors, Method::eup, &Posterior::method) == 0) return;
   for (const Posterior& posterior : calibration.posteriors) {
     const std::optional<eb::GapReport>& gap = posterior.sampled.gap;
-    if (gap && gap->verdict == eb::GapVerdict::possible_gap) messages.warn(gap->sentence);
+    if (gap && gap->verdict == eb::GapVerdict::possible_gap)
+      messages.warn({"gap", "", gap->sentence});
   }
 }
 
 Files result_files(const Calibration& calibration, const Messages& messages, bool by_method) {
-  Files files{{"report.html", report_html(calibration, messages)}};
+  Files files{{"report.html", report_html(calibration, messages)},
+              {"warnings.csv", warnings_csv(messages)}};
   const auto add = [&](const Posterior& posterior, const std::string& suffix) {
     // The mark stays with a file that is copied out of its folder.
     const std::string end = suffix + (calibration.complete ? ".csv" : "-incomplete.csv");
     files["draws" + end] = draws_csv(posterior.sampled.draws);
     files["summary" + end] = summary_csv(posterior.sampled.summary);
-    if (posterior.predictive) files["predictive" + end] = predictive_csv(calibration, posterior);
+    if (!posterior.forecast) return;
+    files["predictive" + end] = predictive_csv(calibration.study, *posterior.forecast);
+    if (calibration.study.has_controls_or_discrepancy())
+      files["reality" + end] = reality_csv(calibration.study, *posterior.forecast);
   };
   for (const Posterior& posterior : calibration.posteriors) {
     if (&posterior == &calibration.posteriors.front()) add(posterior, "");
@@ -140,8 +131,11 @@ void run_calibrate(const Settings& settings) {
   Messages messages;
   const auto methods = settings.methods.empty() ? std::vector{Method::ep} : settings.methods;
   const Study study = read_study(settings, messages);
-  check_sampler_flags(settings.sampler, methods, std::ssize(study.inputs), messages);
-  ResultsFolder folder(settings);
+  check_sampler_flags(settings.sampler, methods, std::ssize(study.unknowns()), messages);
+  require_crossed_for(methods, study);
+  std::optional<eb::Matrix> wanted;
+  if (!settings.predict_at.empty()) wanted = read_settings(settings.predict_at, study, messages);
+  ResultsFolder folder(settings, study.has_controls_or_discrepancy());
 
   catch_interrupts();
   const eb::GaussianProcess emulator = study.emulator(settings);
@@ -150,19 +144,20 @@ void run_calibrate(const Settings& settings) {
   const std::filesystem::path incomplete = folder.keep_incomplete({{emulator_file_name, saved}});
 
   Calibration calibration{settings, study, emulator, eb::leave_one_out(emulator)};
-  set_observations(calibration);
+
   print("Emulator of " + describe_emulator(emulator) + "\n\nLeave-one-out accuracy\n" +
         aligned(validation_cells(study.outputs, calibration.validation)));
-  for (const std::string& warning : calibration.validation.warnings) messages.warn(warning);
+  for (const std::string& warning : calibration.validation.warnings)
+    messages.warn(study.explained(warning));
   try {
-    sample_methods(calibration, methods, messages);
+    sample_methods(calibration, methods, wanted, messages);
   } catch (const std::exception&) {
     calibration.complete = false;
     folder.keep_incomplete(result_files(calibration, messages, methods.size() > 1));
     tell("The emulator, and any method that finished, are kept in " + incomplete.string());
     throw;
   }
-  warn_of_misfit(calibration, messages);
+
   warn_of_gap(calibration, messages);
   if (calibration.posteriors.size() > 1) {
     print("\nMedians and 90% intervals, with widths relative to " + name_of(methods.front()) +

@@ -23,8 +23,10 @@ class WarningTally {
   void add(const std::string& source, const eb::Warnings& warnings, std::uint64_t calibration) {
     const std::scoped_lock lock(mutex_);
     for (const std::string& warning : warnings) {
-      const std::size_t end = warning.find_first_of("0123456789':");
-      Kind& kind = kinds_[source + warning.substr(0, end)];
+      const std::string code = eb::Warning::from_text(warning).code;
+      // A held-out run may well lie at the edge of the others, or of the prior.
+      if (code == "prior-bound" || code == "setting-outside-runs") continue;
+      Kind& kind = kinds_[source + code];
       kind.calibrations.insert(calibration);
       // The least example does not depend on the order of the threads.
       if (kind.example.empty() || source + warning < kind.example) kind.example = source + warning;
@@ -47,9 +49,12 @@ class WarningTally {
       return "In " + std::to_string(std::min(count, tests)) + " of " + counted(tests, "test");
     };
     for (const auto& [start, kind] : kinds_) {
-      messages.warn(share(std::ssize(kind.calibrations)) +
-                    (kind.calibrations.size() > 1 ? ", for example: " : ": ") +
-                    study.explained(kind.example));
+      Notice notice = study.explained(kind.example);
+      // The tests' data fit by construction, so a few of these are false alarms.
+      if (notice.code == "misfit" && 10 * std::ssize(kind.calibrations) <= tests + 10) continue;
+      notice.message = share(std::ssize(kind.calibrations)) +
+                       (kind.calibrations.size() > 1 ? ", for example: " : ": ") + notice.message;
+      messages.warn(notice);
     }
     for (const auto& [method, count] : rough_) {
       const std::string text =
@@ -57,7 +62,7 @@ class WarningTally {
           " had a high R-hat or a low ESS, so the ends of its intervals are rough. To refine " +
           (method == Method::ep ? "them, raise --trajectories." : "them, raise --draws or --thin.");
       if (2 * count > tests) {
-        messages.warn(text);
+        messages.warn({"low-ess", "", text});
       } else {
         messages.note(text);
       }
@@ -82,14 +87,18 @@ SamplerSettings lightened(SamplerSettings settings) {
   return settings;
 }
 
-eb::HoldoutOptions holdout_options(const Settings& settings, eb::Index runs, Messages& messages) {
+eb::HoldoutOptions holdout_options(const Settings& settings, const Study& study,
+                                   Messages& messages) {
+  const eb::Index runs = study.runs.inputs.rows();
+  const bool grouped = !study.inputs.controls().empty();
   eb::HoldoutOptions options{
       .tests = settings.tests, .seed = settings.seed, .threads = settings.threads.value_or(0)};
   options.folds = settings.folds.value_or(options.folds);
   options.level = settings.level.value_or(options.level);
   if (!settings.tests && runs > most_runs_all_tested) {
     options.tests = tests_of_large_design;
-    messages.note("testing " + std::to_string(tests_of_large_design) + " of the " +
+    messages.note("testing " + std::string(grouped ? "at most " : "") +
+                  std::to_string(tests_of_large_design) + (grouped ? " points" : "") + " of the " +
                   std::to_string(runs) + " runs; --tests sets how many");
   }
   return options;
@@ -97,16 +106,21 @@ eb::HoldoutOptions holdout_options(const Settings& settings, eb::Index runs, Mes
 
 void warn_of_runs_outside(const Study& study, Messages& messages) {
   eb::Index outside = 0;
-  for (const auto& run : study.runs.inputs.rowwise()) {
-    const eb::Vector u = run;
-    const bool inside = (u.array() >= study.prior.lower().array()).all() &&
-                        (u.array() <= study.prior.upper().array()).all();
+  const eb::Matrix runs = pick_columns(study.runs.inputs, study.inputs.sampled_columns);
+  for (eb::Index i = 0; i < runs.rows(); ++i) {
+    bool inside = true;
+    for (eb::Index k = 0; k < runs.cols(); ++k) {
+      const eb::Marginal& law = *study.inputs.sampled[static_cast<std::size_t>(k)].law;
+      inside = inside && runs(i, k) >= law.lower() && runs(i, k) <= law.upper();
+    }
     if (!inside) ++outside;
   }
   if (outside == 0) return;
-  messages.warn("The priors leave out " + counted(outside, "run") +
-                ". No interval can hold those, so the scores will be too low. Check with priors "
-                "that span the design.");
+  messages.warn(
+      {"runs-outside-prior", "",
+       "The priors leave out " + counted(outside, "run") +
+           ". No interval can hold those, so the scores will be too low. Check with priors "
+           "that span the design."});
 }
 
 }  // namespace
@@ -117,21 +131,23 @@ void run_check(const Settings& settings) {
                            ? std::vector{Method::ep, Method::eup, Method::plug_in}
                            : settings.methods;
   const Study study = read_study(settings, messages);
-  check_sampler_flags(settings.sampler, methods, std::ssize(study.inputs), messages);
+  check_sampler_flags(settings.sampler, methods, std::ssize(study.unknowns()), messages);
+  require_crossed_for(methods, study);
   const Destination destination(settings, Destination::Existing::replace);
-  eb::HoldoutOptions options = holdout_options(settings, study.runs.inputs.rows(), messages);
+  eb::HoldoutOptions options = holdout_options(settings, study, messages);
+  options.columns = study.inputs.held_columns;
   warn_of_runs_outside(study, messages);
 
   WarningTally tally;
   const SamplerSettings light = lightened(settings.sampler);
   const auto fit = [&](const eb::Matrix& inputs, const eb::Matrix& outputs) {
-    return fit_emulator(inputs, outputs, study.scaled_names(), settings.fit,
-                        {settings.seed, options.threads, until_interrupted});
+    return study.fit(inputs, outputs, settings.fit,
+                     {settings.seed, options.threads, until_interrupted});
   };
   const auto calibrate = [&](const eb::GaussianProcess& emulator,
-                             const eb::GaussianLikelihood& likelihood, std::uint64_t seed) {
-    const Problem problem = make_problem(study.prior, emulator, likelihood);
-    const eb::Warnings& shared = std::get<0>(problem).warnings();
+                             const eb::Observations& likelihood, std::uint64_t seed) {
+    const Problem problem = study.problem(emulator, likelihood);
+    const eb::Warnings& shared = warnings_of(problem);
     tally.add("", shared, seed);
     std::vector<eb::Draws> draws;
     for (const Method method : methods) {
@@ -144,13 +160,13 @@ void run_check(const Settings& settings) {
   };
 
   catch_interrupts();
-  CheckScores scores{study.inputs, methods, options.level, {}};
+  CheckScores scores{study.inputs.sampled, methods, options.level, {}};
   {
     ProgressLine line;
     options.progress = line.callback();
-    scores.result = eb::check_holdout(study.runs.inputs, study.runs.outputs,
-                                      std::get<eb::GaussianLikelihood>(study.likelihood), fit,
-                                      calibrate, options);
+    scores.result =
+        eb::check_holdout(study.runs.inputs, study.runs.outputs,
+                          std::get<eb::Observations>(study.likelihood), fit, calibrate, options);
   }
   tally.show(study, std::ssize(scores.result.runs), messages);
   print(scores.text());

@@ -12,7 +12,15 @@ using support::format_number;
 
 eb::Vector CheckScores::widths(std::size_t method) const {
   const eb::HoldoutScore& score = result.methods[method];
-  return (unscaled(inputs, score.upper) - unscaled(inputs, score.lower)).colwise().mean();
+  const eb::Matrix lower = unscaled(inputs, score.lower);
+  const eb::Matrix upper = unscaled(inputs, score.upper);
+  eb::Vector means = score.width;
+  for (eb::Index k = 0; k < means.size(); ++k) {
+    means[k] = 0;
+    for (eb::Index i = 0; i < lower.rows(); ++i)
+      means[k] += (upper(i, k) - lower(i, k)) / static_cast<double>(lower.rows());
+  }
+  return means;
 }
 
 std::string CheckScores::verdict(std::size_t method) const {

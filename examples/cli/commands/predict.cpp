@@ -1,6 +1,12 @@
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
 #include "cli/commands/commands.hpp"
+#include "cli/commands/sampler_flags.hpp"
 #include "cli/destination.hpp"
 #include "cli/input/emulator_file.hpp"
+#include "cli/progress.hpp"
 #include "cli/report/tables.hpp"
 #include "support/number.hpp"
 #include "support/text.hpp"
@@ -12,24 +18,52 @@ void warn_of_extrapolation(const SavedEmulator& saved, const eb::Matrix& points,
                            Messages& messages) {
   const eb::Matrix& runs = saved.emulator.run_inputs();
   for (std::size_t k = 0; k < saved.inputs.size(); ++k) {
-    const double low = runs.col(as_index(k)).minCoeff();
-    const double high = runs.col(as_index(k)).maxCoeff();
-    const double slack = 0.1 * (high - low);
-    const auto values = points.col(as_index(k)).array();
-    const eb::Index outside = (values < low - slack || values > high + slack).count();
+    const auto [low, high] = std::ranges::minmax(column_of(runs, as_index(k)));
+    const double least = low - 0.1 * (high - low);
+    const double most = high + 0.1 * (high - low);
+    const eb::Index outside =
+        std::ranges::count_if(column_of(points, as_index(k)),
+                              [&](double value) { return value < least || value > most; });
     if (outside == 0) continue;
     const Input& input = saved.inputs[k];
-    messages.warn("The emulator extrapolates in input " + support::in_quotes(input.name) + " at " +
-                  counted(outside, "point") + ": the runs span " +
-                  support::format_number(input.unscaled(low), 6) + " to " +
-                  support::format_number(input.unscaled(high), 6) + ".");
+    messages.warn({"extrapolation", input.name,
+                   "The emulator extrapolates in input " + support::in_quotes(input.name) + " at " +
+                       counted(outside, "point") + ": the runs span " +
+                       support::format_number(input.unscaled(low), 6) + " to " +
+                       support::format_number(input.unscaled(high), 6) + "."});
   }
+}
+
+/// Samples afresh, since a draw of the EP must be predicted with the trajectory that produced it.
+void predict_from_posterior(const Settings& settings, Messages& messages) {
+  if (settings.methods.size() > 1) throw support::BadInput("predict takes one --method");
+  const Method method = settings.methods.empty() ? Method::ep : settings.methods[0];
+  const Study study = read_study(settings, messages);
+  check_sampler_flags(settings.sampler, {method}, std::ssize(study.unknowns()), messages);
+  std::optional<eb::Matrix> wanted;
+  if (!settings.inputs.empty()) wanted = read_settings(settings.inputs, study, messages);
+  const Destination destination(settings, Destination::Existing::replace);
+
+  const Problem problem = study.problem(*study.saved, study.likelihood);
+  SamplerSettings sampler = settings.sampler;
+  sampler.gap = false;
+  Sampled sampled;
+  {
+    ProgressLine line(name_of(method) + ": ");
+    sampled = sample(problem, method, sampler,
+                     {settings.seed, settings.threads.value_or(0), line.callback()});
+  }
+  for (const std::string& warning : sampled.warnings) messages.warn(study.explained(warning));
+  destination.write(
+      reality_csv(study, make_forecast(study, problem, sampled.draws, wanted,
+                                       {settings.seed, settings.threads.value_or(0)}, messages)));
 }
 
 }  // namespace
 
 void run_predict(const Settings& settings) {
   Messages messages;
+  if (!settings.observations.empty()) return predict_from_posterior(settings, messages);
   const SavedEmulator saved = read_emulator(settings.emulator, settings.threads.value_or(0));
   Strings header = names_of(saved.inputs);
   const support::Table table = read_table(settings.inputs, {header}, messages);
@@ -47,16 +81,21 @@ void run_predict(const Settings& settings) {
   const Destination destination(settings, Destination::Existing::replace);
 
   const eb::Matrix points = scaled(saved.inputs, given);
-  for (const std::string& warning : saved.emulator.warnings()) messages.warn(warning);
+  for (const std::string& text : saved.emulator.warnings()) {
+    const eb::Warning warning = eb::Warning::from_text(text);
+    messages.warn({warning.code, warning.subject, warning.message});
+  }
   warn_of_extrapolation(saved, points, messages);
   const eb::Predictions predicted = saved.emulator.predict_rows(points);
   eb::Matrix values(given.rows(), std::ssize(header));
-  values.leftCols(given.cols()) = given;
+  std::copy_n(given.data(), given.size(), values.data());
   for (eb::Index j = 0; j < predicted.mean.cols(); ++j) {
     const eb::Index first = given.cols() + 3 * j;
-    values.col(first) = predicted.mean.col(j);
-    values.col(first + 1) = predicted.latent_variance.col(j).cwiseSqrt();
-    values.col(first + 2) = predicted.noisy_variance.col(j).cwiseSqrt();
+    for (eb::Index i = 0; i < values.rows(); ++i) {
+      values(i, first) = predicted.mean(i, j);
+      values(i, first + 1) = std::sqrt(predicted.latent_variance(i, j));
+      values(i, first + 2) = std::sqrt(predicted.noisy_variance(i, j));
+    }
   }
   destination.write(points_csv(header, values));
 }

@@ -6,9 +6,22 @@
 #include <vector>
 
 #include "cli/console.hpp"
+#include "cli/input/study.hpp"
 #include "support/bad_input.hpp"
 
 namespace cli {
+
+/// Spares the fit, and any other method, where RKpCN would refuse.
+inline void require_crossed_for(const std::vector<Method>& methods, const Study& study) {
+  const auto* observed = std::get_if<eb::Observations>(&study.likelihood);
+  if (std::ranges::count(methods, Method::rkpcn) == 0 || observed == nullptr ||
+      observed->settings().rows() == 1 || study.saved)
+    return;
+  if (eb::is_crossed(study.runs.inputs, std::ssize(study.inputs.controls()))) return;
+  throw support::BadInput(
+      "--method rkpcn needs crossed runs, in which every point was run at every setting. These "
+      "runs are scattered; use ep, eup or plug-in");
+}
 
 /// Notes the flags that none of the methods uses, and refuses what would fail after the fit.
 inline void check_sampler_flags(const SamplerSettings& s, const std::vector<Method>& methods,

@@ -9,8 +9,8 @@
 namespace cli {
 namespace {
 
-eb::Draws read_posterior(const std::string& file, const Inputs& inputs, Messages& messages) {
-  const support::Table table = read_table(file, {names_of(inputs)}, messages);
+eb::Draws read_posterior(const Settings& settings, const Inputs& inputs, Messages& messages) {
+  const support::Table table = read_table(settings.posterior, {names_of(inputs)}, messages);
   const eb::Matrix points = read_points(table, inputs);
   for (std::size_t k = 0; k < inputs.size(); ++k) {
     for (std::size_t row = 0; row < table.rows(); ++row) {
@@ -18,7 +18,7 @@ eb::Draws read_posterior(const std::string& file, const Inputs& inputs, Messages
       if (value >= inputs[k].lower && value <= inputs[k].upper) continue;
       throw support::BadInput(table.place(row, table.column(inputs[k].name)),
                               support::format_number(value) + " is outside the prior in " +
-                                  inputs[k].place.file + "; were these drawn with other priors?");
+                                  settings.priors + "; were these drawn with other priors?");
     }
   }
   return eb::Draws(scaled(inputs, points));
@@ -31,13 +31,13 @@ void run_suggest(const Settings& settings) {
   const Study study = read_study(settings, messages);
   std::optional<eb::Draws> posterior;
   if (!settings.posterior.empty()) {
-    posterior = read_posterior(settings.posterior, study.inputs, messages);
+    posterior = read_posterior(settings, study.unknowns(), messages);
   }
   const Destination destination(settings, Destination::Existing::keep);
 
-  const Problem problem = make_problem(study.prior, study.emulator(settings), study.likelihood);
+  const Problem problem = study.problem(study.emulator(settings), study.likelihood);
   const Execution execution{settings.seed, settings.threads.value_or(0)};
-  eb::Warnings warnings = std::visit([](const auto& held) { return held.warnings(); }, problem);
+  eb::Warnings warnings = warnings_of(problem);
   if (!posterior) {
     ProgressLine line("ep: ");
     const Sampled sampled = sample(problem, Method::ep, {.trajectories = 256, .gap = false},
@@ -49,8 +49,12 @@ void run_suggest(const Settings& settings) {
 
   const eb::Index count = settings.count.value_or(10);
   const eb::Suggestions suggestions = suggest_next(problem, *posterior, count, execution);
-  destination.write(points_csv(joined(names_of(study.inputs), study.outputs),
-                               unscaled(study.inputs, suggestions.inputs)));
+  const Inputs& constants = study.inputs.constants;
+  eb::Matrix values(1, std::ssize(constants));
+  for (std::size_t k = 0; k < constants.size(); ++k) values(0, as_index(k)) = constants[k].lower;
+  destination.write(
+      points_csv(joined(joined(names_of(study.inputs.all), names_of(constants)), study.outputs),
+                 eb::crossed_design(unscaled(study.inputs.all, suggestions.inputs), values)));
   const auto percent_left = [&](eb::Index run) {
     return support::format_number(100 * suggestions.variance_left[run], 3) + "%";
   };

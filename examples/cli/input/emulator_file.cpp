@@ -71,18 +71,26 @@ Inputs match_priors(const Inputs& priors, const SavedEmulator& saved, const std:
   const Strings names = names_of(saved.inputs);
   std::vector<std::optional<Input>> matched(names.size());
   for (const Input& prior : priors) {
+    // An input that was fixed in every run is no input of the emulator.
+    if (prior.role == Role::fixed && !support::find_name(names, prior.name)) continue;
     const std::size_t k = support::match_name(names, prior.name, "emulator input", prior.place);
     if (matched[k])
       throw BadInput(prior.place, "this is a second prior for " + in_quotes(names[k]));
-    if (prior.log != saved.inputs[k].log) {
+    const bool held = prior.role != Role::sampled;
+    if (held && saved.inputs[k].log && prior.lower <= 0) {
+      throw BadInput(prior.place, file + " has " + in_quotes(names[k]) +
+                                      " on the log scale, so it must stay above 0");
+    }
+    if (!held && prior.log != saved.inputs[k].log) {
       throw BadInput(prior.place,
                      file + " has " + in_quotes(names[k]) + " on the " +
-                         (prior.log ? "linear scale, so its prior must be uniform or normal"
+                         (prior.log ? "linear scale, so its prior cannot be loguniform or lognormal"
                                     : "log scale, so its prior must be loguniform or lognormal") +
                          "; to change that, fit again with --runs");
     }
     matched[k] = prior;
     matched[k]->name = names[k];
+    matched[k]->log = saved.inputs[k].log;
   }
   Inputs inputs;
   for (std::size_t k = 0; k < names.size(); ++k) {

@@ -1,5 +1,6 @@
 #include "cli/input/likelihood.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "support/number.hpp"
@@ -18,14 +19,17 @@ void require_bounded(const Inputs& inputs) {
   }
 }
 
-void warn_of_low_bound(double bound, const eb::Vector& log_likelihoods, Messages& messages) {
-  const eb::Index above = (log_likelihoods.array() > bound + 0.01).count();
+void warn_of_low_bound(double bound, const eb::Matrix& log_likelihoods, Messages& messages) {
+  const auto values = column_of(log_likelihoods, 0);
+  const eb::Index above =
+      std::ranges::count_if(values, [&](double value) { return value > bound + 0.01; });
   if (above == 0) return;
-  messages.warn("The log-likelihood is above the --clip bound, " + support::format_number(bound) +
-                ", in " + counted(above, "run") + ", and reaches " +
-                support::format_number(log_likelihoods.maxCoeff(), 6) +
-                ". Clipping flattens the posterior there. Check that the bound and the column "
-                "have the same constant terms.");
+  messages.warn({"low-clip", "",
+                 "The log-likelihood is above the --clip bound, " + support::format_number(bound) +
+                     ", in " + counted(above, "run") + ", and reaches " +
+                     support::format_number(std::ranges::max(values), 6) +
+                     ". Clipping flattens the posterior there. Check that the bound and the column "
+                     "have the same constant terms."});
 }
 
 }  // namespace
@@ -35,21 +39,24 @@ LogDensity make_log_density(const Settings& settings, const Inputs& inputs, cons
   eb::Vector jacobian = eb::Vector::Zero(std::ssize(inputs));
   if (settings.log_posterior.empty()) {
     if (!settings.clip) return {eb::LogLikelihood{}, jacobian};
-    warn_of_low_bound(*settings.clip, runs.outputs.col(0), messages);
+    warn_of_low_bound(*settings.clip, runs.outputs, messages);
     return {eb::ClippedLogLikelihood{*settings.clip}, jacobian};
   }
 
   for (std::size_t k = 0; k < inputs.size(); ++k) jacobian[as_index(k)] = inputs[k].log ? 1 : 0;
-  const Prior prior = make_prior(inputs);
+
   if (!settings.clip) {
     require_bounded(inputs);
     return {eb::LogPosterior{}, jacobian};
   }
-  eb::Vector log_likelihoods(runs.inputs.rows());
+  eb::Matrix log_likelihoods = runs.outputs;
   for (eb::Index i = 0; i < runs.inputs.rows(); ++i) {
-    const eb::Vector u = runs.inputs.row(i);
-    const double log_prior = prior.log_density(u) - jacobian.dot(u);
-    log_likelihoods[i] = std::isfinite(log_prior) ? runs.outputs(i, 0) - log_prior : log_prior;
+    double log_prior = 0;
+    for (eb::Index k = 0; k < runs.inputs.cols(); ++k) {
+      log_prior += inputs[static_cast<std::size_t>(k)].law->log_density(runs.inputs(i, k)) -
+                   jacobian[k] * runs.inputs(i, k);
+    }
+    log_likelihoods(i, 0) = std::isfinite(log_prior) ? runs.outputs(i, 0) - log_prior : log_prior;
   }
   warn_of_low_bound(*settings.clip, log_likelihoods, messages);
   return {eb::ClippedLogPosterior::with_likelihood_bound(*settings.clip), jacobian};

@@ -1,21 +1,59 @@
 #pragma once
 
+#include <cstddef>
+#include <optional>
+#include <string>
 #include <vector>
 
-#include "cli/console.hpp"
-#include "cli/engine.hpp"
-#include "support/bad_input.hpp"
+#include "cli/input/columns.hpp"
+#include "cli/input/priors.hpp"
 
 namespace cli {
 
-struct Observations {
-  Strings names;
-  std::vector<support::Place> places;  ///< Of the names.
-  eb::GaussianLikelihood likelihood;
+/// The table of observations. Its names come first, since they say what the runs must hold.
+class ObservationTable {
+ public:
+  ObservationTable(const std::string& file, Inputs priors, Messages& messages);
+
+  [[nodiscard]] const support::Table& table() const { return table_; }
+  [[nodiscard]] std::string name(std::size_t row) const {
+    return std::string(table_.text(row, name_column_));
+  }
+  [[nodiscard]] support::Place name_place(std::size_t row) const {
+    return table_.place(row, name_column_);
+  }
+  [[nodiscard]] bool has_controls() const { return !with_role(priors_, Role::control).empty(); }
+
+  /// The distinct names, with or without a value.
+  [[nodiscard]] const Strings& outputs() const { return outputs_; }
+
+  /// The rows that have a value.
+  [[nodiscard]] Columns rows() const;
+
+  /// The priors that no cell names as an sd: those of the simulator's inputs.
+  [[nodiscard]] Inputs simulator_inputs() const;
+
+  /// One for each of rows(). The sds are not read if a covariance replaces them.
+  [[nodiscard]] std::vector<eb::Observation> read(const Strings& outputs, const Inputs& held,
+                                                  bool has_covariance, Messages& messages) const;
+
+  /// Notes the columns that are not used, and how to use those that the runs have too.
+  void note_unused(const Strings& unused_in_runs, bool has_covariance, Messages& messages) const;
+
+ private:
+  [[nodiscard]] std::optional<std::size_t> prior_named(std::size_t row, std::size_t column) const;
+  [[nodiscard]] eb::Sd read_sd(std::size_t row, std::size_t column, const std::string& kind) const;
+
+  Inputs priors_;
+  support::Table table_;
+  std::size_t name_column_;
+  Strings outputs_;
 };
 
-/// With a covariance file, which may be empty for none, the column of sds is not used.
-Observations read_observations(const std::string& file, const std::string& covariance_file,
-                               Messages& messages);
+/// The likelihood of those observations. A fault in one is refused with its place in the table. A
+/// covariance file, which may be empty for none, fills in their sds.
+eb::Observations make_observations(const ObservationTable& table,
+                                   std::vector<eb::Observation>& rows, const Inputs& held,
+                                   const std::string& covariance_file, Messages& messages);
 
 }  // namespace cli

@@ -1,6 +1,7 @@
 #include "cli/input/runs.hpp"
 
 #include <algorithm>
+#include <iterator>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -50,10 +51,11 @@ void warn_of_dropped(const support::Table& table, const std::vector<std::size_t>
     where += (i > 0 ? ", " : " ") + std::to_string(table.position(rows[i]));
   }
   if (rows.size() > listed) where += " and more";
-  messages.warn("Dropped " + counted(std::ssize(rows), "failed run") + " of " +
-                std::to_string(table.rows()) + " from " + table.file() + " (" + where +
-                "). The emulator does not know where the simulator fails: check that the "
-                "posterior is not there.");
+  messages.warn({"dropped-runs", "",
+                 "Dropped " + counted(std::ssize(rows), "failed run") + " of " +
+                     std::to_string(table.rows()) + " from " + table.file() + " (" + where +
+                     "). The emulator does not know where the simulator fails: check that the "
+                     "posterior is not there."});
 }
 
 struct RunList {
@@ -89,8 +91,14 @@ Runs read_runs(const Strings& files, const Inputs& inputs, const Strings& output
                Messages& messages) {
   const Strings names = joined(names_of(inputs), outputs);
   RunList runs;
+  Strings unused;
   for (const RunBlock& block : read_run_files(files, names, messages)) {
     append_runs(block, inputs, drop_failed, runs, messages);
+    for (const support::Table& table : block.tables) {
+      std::ranges::copy_if(table.names(), std::back_inserter(unused), [&](const std::string& name) {
+        return std::ranges::count(names, name) == 0;
+      });
+    }
   }
   const std::string all_files = file_list(files);
   const eb::Index count = std::ssize(runs.origins);
@@ -98,17 +106,23 @@ Runs read_runs(const Strings& files, const Inputs& inputs, const Strings& output
     throw BadInput({all_files},
                    "only " + counted(count, "run") + " can be used; an emulator needs at least 2");
   }
-  const eb::Matrix all =
-      Eigen::Map<const eb::Matrix>(runs.values.data(), std::ssize(names), count).transpose();
+  Runs read{eb::Matrix(count, std::ssize(inputs)), eb::Matrix(count, std::ssize(outputs)),
+            std::move(runs.origins), unused};
+  const double* next = runs.values.data();
+  for (eb::Index i = 0; i < count; ++i) {
+    for (eb::Matrix* part : {&read.inputs, &read.outputs}) {
+      for (eb::Index j = 0; j < part->cols(); ++j) (*part)(i, j) = *next++;
+    }
+  }
   for (std::size_t k = 0; k < inputs.size(); ++k) {
-    const double first = all(0, as_index(k));
-    if ((all.col(as_index(k)).array() != first).any()) continue;
+    const auto [low, high] = std::ranges::minmax(column_of(read.inputs, as_index(k)));
+    if (low < high || inputs[k].role == Role::fixed) continue;
     throw BadInput({all_files, 0, inputs[k].name},
-                   "this input is constant, " + support::format_number(first) +
+                   "this input is constant, " + support::format_number(low) +
                        " in every run; vary it, or remove it from the priors");
   }
-  return {scaled(inputs, all.leftCols(std::ssize(inputs))), all.rightCols(std::ssize(outputs)),
-          std::move(runs.origins)};
+  read.inputs = scaled(inputs, read.inputs);
+  return read;
 }
 
 eb::Matrix read_points(const support::Table& table, const Inputs& inputs) {
@@ -122,9 +136,27 @@ eb::Matrix read_points(const support::Table& table, const Inputs& inputs) {
   return points;
 }
 
+eb::Vector read_setting(const support::Table& table, std::size_t row, const Inputs& held) {
+  eb::Vector setting(std::ssize(held));
+  for (std::size_t k = 0; k < held.size(); ++k) {
+    const Input& input = held[k];
+    double value = input.lower;
+    if (input.role == Role::control) {
+      const std::size_t column = table.column(input.name);
+      if (!table.optional_number(row, column))
+        throw BadInput(table.place(row, column),
+                       "the setting is missing; every row needs a value of each control");
+      value = read_input(table, row, column, input);
+    }
+    setting[as_index(k)] = input.scaled(value);
+  }
+  return setting;
+}
+
 eb::Matrix scaled(const Inputs& inputs, eb::Matrix points) {
   for (std::size_t k = 0; k < inputs.size(); ++k) {
-    for (double& value : points.col(as_index(k))) value = inputs[k].scaled(value);
+    for (eb::Index i = 0; i < points.rows(); ++i)
+      points(i, as_index(k)) = inputs[k].scaled(points(i, as_index(k)));
   }
   return points;
 }

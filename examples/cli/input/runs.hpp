@@ -14,6 +14,7 @@ struct Runs {
   /// For each run, its file and line: several if files were joined by column, in their order. In a
   /// transposed file it has a `column_number` and no line. Empty for a saved emulator's runs.
   std::vector<std::vector<support::Place>> origins{};
+  Strings unused{};  ///< The names of the other columns.
 };
 
 /// The runs of all the files, joined as `read_run_files` says. A failed run is refused, or dropped
@@ -23,6 +24,9 @@ Runs read_runs(const Strings& files, const Inputs& inputs, const Strings& output
 
 /// The inputs' values in the user's units, one point per row. Each must suit its scale.
 eb::Matrix read_points(const support::Table& table, const Inputs& inputs);
+
+/// A row's value of each control, or of a fixed input, on the emulator's scale.
+eb::Vector read_setting(const support::Table& table, std::size_t row, const Inputs& held);
 
 /// From the user's units to the emulator's scale.
 eb::Matrix scaled(const Inputs& inputs, eb::Matrix points);

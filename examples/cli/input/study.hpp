@@ -2,29 +2,56 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "cli/input/runs.hpp"
 
 namespace cli {
 
+/// The emulator's inputs, and what becomes of each.
+struct Roles {
+  Inputs all{};  ///< In the emulator's order. If it is fitted here, the controls come last.
+  Inputs sampled{};
+  Inputs held{};       ///< The controls and the fixed inputs: the columns of a setting.
+  Inputs constants{};  ///< Fixed inputs that no run varies, which the emulator does not have.
+  std::vector<eb::Index> sampled_columns{}, held_columns{};
+
+  [[nodiscard]] Inputs controls() const { return with_role(held, Role::control); }
+};
+
 /// The user's files, read and checked against each other.
 struct Study {
-  Inputs inputs;
-  Prior prior;
+  Roles inputs;
   Strings outputs;
   Runs runs;
+  std::vector<eb::Observation> observations;  ///< None for a log-density.
   Likelihood likelihood;
   std::optional<eb::GaussianProcess> saved;
 
-  [[nodiscard]] eb::Names scaled_names() const;
+  /// The columns of the draws: the sampled inputs, and then the unknown sds.
+  [[nodiscard]] Inputs unknowns() const;
 
-  /// The saved emulator, or else a new fit. An interrupt throws `eb::Stopped`.
+  /// Whether reality is worth predicting apart from the measurements.
+  [[nodiscard]] bool has_controls_or_discrepancy() const;
+  [[nodiscard]] bool has_discrepancy() const;
+
+  /// A new fit to some of the runs. An interrupt throws `eb::Stopped`.
+  [[nodiscard]] eb::GaussianProcess fit(const eb::Matrix& run_inputs, const eb::Matrix& run_outputs,
+                                        const FitSettings& settings,
+                                        const Execution& execution) const;
+
+  /// The saved emulator, or else a fit to all the runs.
   [[nodiscard]] eb::GaussianProcess emulator(const Settings& settings) const;
 
-  /// One of the library's warnings, with the user's units for any input on the log scale.
-  [[nodiscard]] std::string explained(std::string warning) const;
+  [[nodiscard]] Problem problem(const eb::GaussianProcess& emulator, const Likelihood& data) const;
+
+  /// One of the library's warnings, with the user's names and units for any input on the log scale.
+  [[nodiscard]] Notice explained(const std::string& warning) const;
 };
 
 Study read_study(const Settings& settings, Messages& messages);
+
+/// The settings in a table, one per row and on the emulator's scale.
+eb::Matrix read_settings(const std::string& file, const Study& study, Messages& messages);
 
 }  // namespace cli

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "cli/input/study.hpp"
+#include "cli/report/forecast.hpp"
 
 namespace cli {
 
@@ -11,7 +11,7 @@ namespace cli {
 struct Posterior {
   Method method = Method::ep;
   Sampled sampled{};
-  std::optional<eb::PredictiveIntervals> predictive{};  ///< None for an emulated log-density.
+  std::optional<Forecast> forecast{};  ///< None for an emulated log-density.
 };
 
 /// Everything that `calibrate` reports.
@@ -20,8 +20,6 @@ struct Calibration {
   const Study& study;
   eb::GaussianProcess emulator;
   eb::Validation validation;
-  eb::Vector observed{};  ///< By output, like the next. NaN where there is no observation.
-  eb::Vector noise_sd{};
   std::vector<Posterior> posteriors{};
   bool complete = true;
 };

@@ -11,15 +11,19 @@ namespace cli {
 
 inline constexpr std::size_t most_paired_inputs = 12;
 inline constexpr std::size_t most_validation_panels = 12;
+inline constexpr std::size_t most_fitted_outputs = 12;
 
 inline support::Style method_style(Method method) {
   return {.colour = support::series_colour(static_cast<std::size_t>(method)),
           .label = name_of(method)};
 }
 
-inline support::Values values_of(const eb::Vector& vector) {
-  return {vector.begin(), vector.end()};
+inline support::Style observed_style() {
+  return {.colour = support::Colour::black, .label = "observed", .width = 2.5};
 }
+
+/// The share of the prior's 90% interval that the posterior's takes, on the emulator's scale.
+double narrowing(const Input& input, const eb::VariableSummary& summary);
 
 support::Figure marginals_figure(const Calibration& calibration);
 support::Figure pairs_figure(const Calibration& calibration);
@@ -28,8 +32,15 @@ support::Figure traces_figure(const Inputs& inputs, const Posterior& posterior);
 /// Predicted against simulated, for the outputs that are predicted worst.
 support::Figure validation_figure(const Calibration& calibration);
 
-/// These two take as many figures as keep the outputs' names legible.
+/// These take as many figures as keep the outputs' names legible.
 std::vector<support::Figure> accuracy_figures(const Calibration& calibration);
 std::vector<support::Figure> predictive_figures(const Calibration& calibration);
+
+/// With controls: the data, the simulator and reality against each control, for the first method.
+support::Figure fit_figure(const Calibration& calibration);
+
+/// What the simulator leaves of the observations: with controls, and without.
+support::Figure residuals_by_control(const Calibration& calibration);
+std::vector<support::Figure> residuals_by_output(const Calibration& calibration);
 
 }  // namespace cli

@@ -15,18 +15,22 @@ support::Style prior_style() {
   return {.colour = support::Colour::grey, .label = "prior", .dashed = true};
 }
 
-// On the emulator's scale.
-double prior_quantile(const Prior& prior, double p) {
-  return prior.quantile(eb::Vector::Constant(1, p))[0];
+// An unknown sd may span decades, so it gets a log axis.
+Inputs plotted_unknowns(const Study& study) {
+  Inputs inputs = study.unknowns();
+  for (std::size_t k = study.inputs.sampled.size(); k < inputs.size(); ++k) {
+    inputs[k].log = true;
+    inputs[k].law = inputs[k].law->logarithm();
+  }
+  return inputs;
 }
 
 Values draws_of(const Posterior& posterior, std::size_t input) {
-  return values_of(posterior.sampled.draws.matrix().col(as_index(input)));
+  return column_of(posterior.sampled.draws.matrix(), as_index(input));
 }
 
 // Histograms on a log axis are per decade, so the prior's density is too.
 void add_prior_curve(support::Panel& panel, const Input& input) {
-  const Prior prior = make_prior({input});
   const double low = input.scaled(std::max(*panel.x.lower, input.lower));
   const double high = input.scaled(std::min(*panel.x.upper, input.upper));
   constexpr int points = 80;
@@ -34,19 +38,17 @@ void add_prior_curve(support::Panel& panel, const Input& input) {
   for (int i = 0; i < points; ++i) {
     const double at = std::lerp(low, high, std::clamp(i / (points - 1.0), 1e-6, 1 - 1e-6));
     xs.push_back(input.unscaled(at));
-    densities.push_back(std::exp(prior.log_density(eb::Vector::Constant(1, at))) *
+    densities.push_back(std::exp(input.law->log_density(at)) *
                         (input.log ? std::numbers::ln10 : 1));
   }
   panel.line(xs, densities, prior_style());
 }
 
 // The prior's support, or its central 99.8% where that is unbounded, and all the draws.
-support::Axis prior_axis(const Calibration& calibration, std::size_t k) {
-  const Input& input = calibration.study.inputs[k];
-  const Prior prior = make_prior({input});
-  const double tail = input.normal ? 0.001 : 0;
-  double lower = input.unscaled(prior_quantile(prior, tail));
-  double upper = input.unscaled(prior_quantile(prior, 1 - tail));
+support::Axis prior_axis(const Calibration& calibration, const Input& input, std::size_t k) {
+  const eb::Marginal& law = *input.law;
+  double lower = input.unscaled(law.inverse(std::isfinite(law.lower()) ? 0 : 0.001));
+  double upper = input.unscaled(law.inverse(std::isfinite(law.upper()) ? 1 : 0.999));
   for (const Posterior& posterior : calibration.posteriors) {
     const auto [low, high] = std::ranges::minmax(draws_of(posterior, k));
     lower = std::min(lower, low);
@@ -68,14 +70,10 @@ std::size_t bins_for(const Values& draws, const Input& input, const support::Axi
   return static_cast<std::size_t>(std::clamp(80 * share, 8.0, 30.0));
 }
 
-std::vector<std::size_t> most_narrowed(const Calibration& calibration) {
-  const Inputs& inputs = calibration.study.inputs;
+std::vector<std::size_t> most_narrowed(const Calibration& calibration, const Inputs& inputs) {
   Values ratios;
   for (const eb::VariableSummary& v : calibration.posteriors.front().sampled.summary.variables) {
-    const Input& input = inputs[ratios.size()];
-    const Prior prior = make_prior({input});
-    ratios.push_back((input.scaled(v.q95) - input.scaled(v.q5)) /
-                     (prior_quantile(prior, 0.95) - prior_quantile(prior, 0.05)));
+    ratios.push_back(narrowing(inputs[ratios.size()], v));
   }
   std::vector<std::size_t> chosen(inputs.size());
   std::iota(chosen.begin(), chosen.end(), std::size_t{0});
@@ -85,8 +83,8 @@ std::vector<std::size_t> most_narrowed(const Calibration& calibration) {
   return chosen;
 }
 
-void add_prior_points(support::Panel& panel, const eb::Vector& xs, const eb::Vector& ys) {
-  panel.points(values_of(xs), values_of(ys), {.colour = support::Colour::grey, .width = 0.7});
+void add_prior_points(support::Panel& panel, const Values& xs, const Values& ys) {
+  panel.points(xs, ys, {.colour = support::Colour::grey, .width = 0.7});
   std::ranges::rotate(panel.marks, panel.marks.end() - 1);
 }
 
@@ -97,12 +95,17 @@ support::Figure grid_for(std::size_t panels, double height) {
 
 }  // namespace
 
+double narrowing(const Input& input, const eb::VariableSummary& summary) {
+  return (input.scaled(summary.q95) - input.scaled(summary.q5)) /
+         (input.law->inverse(0.95) - input.law->inverse(0.05));
+}
+
 support::Figure marginals_figure(const Calibration& calibration) {
-  const Inputs& inputs = calibration.study.inputs;
+  const Inputs inputs = plotted_unknowns(calibration.study);
   support::Figure figure = grid_for(inputs.size(), 140);
   for (std::size_t k = 0; k < inputs.size(); ++k) {
     support::Panel panel{.title = inputs[k].name,
-                         .x = prior_axis(calibration, k),
+                         .x = prior_axis(calibration, inputs[k], k),
                          .y = {.lower = 0, .tick_labels = false}};
     add_prior_curve(panel, inputs[k]);
     for (const Posterior& posterior : calibration.posteriors) {
@@ -117,8 +120,8 @@ support::Figure marginals_figure(const Calibration& calibration) {
 }
 
 support::Figure pairs_figure(const Calibration& calibration) {
-  const Inputs& inputs = calibration.study.inputs;
-  const std::vector<std::size_t> shown = most_narrowed(calibration);
+  const Inputs inputs = plotted_unknowns(calibration.study);
+  const std::vector<std::size_t> shown = most_narrowed(calibration, inputs);
   std::vector<support::Axis> axes;
   axes.reserve(shown.size());
   for (const std::size_t k : shown) axes.push_back({.label = inputs[k].name, .log = inputs[k].log});
@@ -130,13 +133,13 @@ support::Figure pairs_figure(const Calibration& calibration) {
     series.push_back(one);
   }
   support::Figure figure = support::pairs_figure(axes, series);
-  const eb::Matrix prior = unscaled(inputs, eb::latin_hypercube(calibration.study.prior, 100));
+  const eb::Matrix prior = unscaled(inputs, eb::latin_hypercube(make_prior(inputs), 100));
   for (std::size_t row = 0; row < shown.size(); ++row) {
     support::Panel* panels = &figure.panels[row * shown.size()];
     add_prior_curve(panels[row], inputs[shown[row]]);
     for (std::size_t column = 0; column < row; ++column) {
-      add_prior_points(panels[column], prior.col(as_index(shown[column])),
-                       prior.col(as_index(shown[row])));
+      add_prior_points(panels[column], column_of(prior, as_index(shown[column])),
+                       column_of(prior, as_index(shown[row])));
     }
   }
   return figure;

@@ -16,8 +16,8 @@ constexpr eb::Index most_outputs_apart = 12;
 struct Strip {
   eb::Index first, count;
 
-  [[nodiscard]] Values of(const eb::Vector& all) const {
-    return values_of(all.segment(first, count));
+  [[nodiscard]] Values of(const Values& all) const {
+    return {all.begin() + first, all.begin() + first + count};
   }
 
   [[nodiscard]] Values positions(double shift = 0) const {
@@ -45,22 +45,41 @@ support::Figure strip_figure(const support::Panel& panel, double height) {
   return {.panel_width = 980, .panel_height = height, .panels = {panel}};
 }
 
-// Every value is shown as (value - origin) / unit.
+// A row's values are shown as (value - origin) / unit.
+struct RowScale {
+  double origin = 0, unit = 1;
+};
+
 void add_intervals(support::Panel& panel, const Calibration& calibration, const Strip& strip,
-                   const eb::Vector& origin, const eb::Vector& unit) {
-  const auto shown = [&](const eb::Vector& all) {
-    return strip.of((all - origin).cwiseQuotient(unit));
+                   const std::vector<RowScale>& scales) {
+  const auto shown = [&](const Posterior& posterior, const auto& get) {
+    Values values;
+    for (const Comparison& one : posterior.forecast->comparisons)
+      values.push_back((get(one) - scales[values.size()].origin) / scales[values.size()].unit);
+    return strip.of(values);
   };
   const double step = 0.7 / static_cast<double>(calibration.posteriors.size() + 1);
   double shift = -0.5 * step * static_cast<double>(calibration.posteriors.size());
-  panel.points(strip.positions(shift), shown(calibration.observed),
-               {.colour = support::Colour::black, .label = "observed", .width = 2.5});
+  panel.points(
+      strip.positions(shift),
+      shown(calibration.posteriors.front(), [](const Comparison& one) { return one.observed; }),
+      observed_style());
   for (const Posterior& posterior : calibration.posteriors) {
-    const auto& [lower, median, upper] = *posterior.predictive;
     const Values xs = strip.positions(shift += step);
-    panel.points(xs, shown(median), method_style(posterior.method));
-    panel.error_bars(xs, shown(lower), shown(upper), method_style(posterior.method));
+    panel.points(xs, shown(posterior, [](const Comparison& one) { return one.measurement.median; }),
+                 method_style(posterior.method));
+    panel.error_bars(xs,
+                     shown(posterior, [](const Comparison& one) { return one.measurement.lower; }),
+                     shown(posterior, [](const Comparison& one) { return one.measurement.upper; }),
+                     method_style(posterior.method));
   }
+}
+
+Strings row_names(const Calibration& calibration) {
+  Strings names;
+  for (const Comparison& one : calibration.posteriors.front().forecast->comparisons)
+    names.push_back(calibration.study.outputs[one.outlook.output]);
+  return names;
 }
 
 }  // namespace
@@ -101,13 +120,14 @@ support::Figure validation_figure(const Calibration& calibration) {
 }
 
 std::vector<support::Figure> accuracy_figures(const Calibration& calibration) {
-  const eb::Vector& q2 = calibration.validation.q2;
-  const double margin = 0.08 * (1 - q2.minCoeff()) + 1e-6;
+  const Values q2(calibration.validation.q2.data(),
+                  calibration.validation.q2.data() + calibration.validation.q2.size());
+  const double margin = 0.08 * (1 - std::ranges::min(q2)) + 1e-6;
   std::vector<support::Figure> figures;
-  for (const Strip& strip : strips_for(q2.size())) {
+  for (const Strip& strip : strips_for(std::ssize(q2))) {
     support::Panel panel{
         .x = strip.axis(calibration.study.outputs),
-        .y = {.label = "Q2", .lower = q2.minCoeff() - margin, .upper = 1 + margin}};
+        .y = {.label = "Q2", .lower = std::ranges::min(q2) - margin, .upper = 1 + margin}};
     figures.push_back(
         strip_figure(panel.horizontal(1).points(strip.positions(), strip.of(q2)), 100));
   }
@@ -115,33 +135,53 @@ std::vector<support::Figure> accuracy_figures(const Calibration& calibration) {
 }
 
 std::vector<support::Figure> predictive_figures(const Calibration& calibration) {
-  const Strings& names = calibration.study.outputs;
+  const Strings names = row_names(calibration);
   const eb::Index outputs = std::ssize(names);
-  eb::Vector origin = eb::Vector::Zero(outputs);
-  eb::Vector unit = eb::Vector::Ones(outputs);
+  std::vector<RowScale> scales(names.size());
   if (outputs <= most_outputs_apart) {
     support::Figure figure{.columns = 6, .panel_width = 120, .panel_height = 140};
     for (const std::string& name : names) {
       support::Panel panel{.title = name, .x = {.tick_labels = false, .categories = {""}}};
-      add_intervals(panel, calibration, {std::ssize(figure.panels), 1}, origin, unit);
+      add_intervals(panel, calibration, {std::ssize(figure.panels), 1}, scales);
       figure.panels.push_back(panel);
     }
     return {figure};
   }
 
   // Outputs share an axis in their own units only if every interval would be visible on it.
-  const auto& [lower, median, upper] = *calibration.posteriors.front().predictive;
-  const bool alike = (upper - lower).minCoeff() > 0.02 * (upper.maxCoeff() - lower.minCoeff());
-  if (!alike) {
-    origin = median;
-    unit = ((upper - lower) / 3.29).cwiseMax(1e-300);
+  const std::vector<Comparison>& rows = calibration.posteriors.front().forecast->comparisons;
+  Values widths, ends;
+  for (const Comparison& one : rows) {
+    widths.push_back(one.measurement.upper - one.measurement.lower);
+    ends.insert(ends.end(), {one.measurement.lower, one.measurement.upper});
   }
+  const bool alike =
+      std::ranges::min(widths) > 0.02 * (std::ranges::max(ends) - std::ranges::min(ends));
+  for (std::size_t i = 0; i < rows.size() && !alike; ++i)
+    scales[i] = {rows[i].measurement.median, std::max(widths[i] / 3.29, 1e-300)};
   std::vector<support::Figure> figures;
   for (const Strip& strip : strips_for(outputs)) {
     support::Panel panel{.x = strip.axis(names),
                          .y = {.label = alike ? "value" : "predictive sds from the median"}};
-    add_intervals(panel, calibration, strip, origin, unit);
+    add_intervals(panel, calibration, strip, scales);
     figures.push_back(strip_figure(panel, 220));
+  }
+  return figures;
+}
+
+std::vector<support::Figure> residuals_by_output(const Calibration& calibration) {
+  const Strings names = row_names(calibration);
+  Values residuals;
+  for (const Comparison& one : calibration.posteriors.front().forecast->comparisons)
+    residuals.push_back((one.observed - one.outlook.simulator.median) / one.sd);
+  std::vector<support::Figure> figures;
+  for (const Strip& strip : strips_for(std::ssize(names))) {
+    support::Panel panel{.x = strip.axis(names), .y = {.label = "residual / sd"}};
+    panel.line({-0.4, static_cast<double>(strip.count) - 0.6}, {2, 2}, support::Panel::reference());
+    panel.line({-0.4, static_cast<double>(strip.count) - 0.6}, {-2, -2},
+               support::Panel::reference());
+    figures.push_back(
+        strip_figure(panel.points(strip.positions(), strip.of(residuals), observed_style()), 170));
   }
   return figures;
 }

@@ -1,11 +1,13 @@
 #include "cli/report/report.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 
 #include "cli/report/figures.hpp"
 #include "cli/report/html.hpp"
 #include "cli/report/tables.hpp"
+#include "cli/report/verdict.hpp"
 #include "support/number.hpp"
 
 namespace cli {
@@ -45,7 +47,10 @@ void add_warnings(Page& page, const Calibration& calibration, const Messages& me
   } else if (messages.warnings().empty()) {
     page.element("p", "None.", "fine");
   }
-  for (const std::string& warning : messages.warnings()) page.element("p", warning, "warning");
+  for (const Notice& warning : messages.warnings())
+    page.element("p", warning.message + " [" + warning.code + "]", "warning");
+  if (!messages.warnings().empty())
+    page.element("p", "The manual explains each code in docs/warnings.md.", "aside");
   for (const std::string& note : messages.notes()) page.element("p", "Note: " + note, "aside");
 }
 
@@ -71,7 +76,7 @@ void add_summaries(Page& page, const std::vector<Posterior>& posteriors) {
 }
 
 void add_draws(Page& page, const Calibration& calibration) {
-  const Inputs& inputs = calibration.study.inputs;
+  const Inputs inputs = calibration.study.unknowns();
   page.element("h2", "Marginals");
   page.paragraph(
       "Each input over the range of its prior. Where the posterior follows the prior, the data say "
@@ -104,9 +109,13 @@ void add_validation(Page& page, const Calibration& calibration) {
   const Strings& outputs = calibration.study.outputs;
   page.element("h2", "The emulator, leaving one run out");
   page.paragraph(
-      "Each run is predicted from the others, with a 95% interval that should cross the diagonal. "
+      std::string(calibration.emulator.controls() > 0
+                      ? "Each run is predicted from those at other points"
+                      : "Each run is predicted from the others") +
+      ", with a 95% interval that should cross the diagonal. "
       "Q2 is 1 for perfect predictions, and 0 for none better than the mean. Here it is " +
-      support::format_fixed(calibration.validation.q2.minCoeff(), 3) + " at worst.");
+      support::format_fixed(std::ranges::min(column_of(calibration.validation.q2, 0)), 3) +
+      " at worst.");
   if (outputs.size() > most_validation_panels) {
     for (const support::Figure& figure : accuracy_figures(calibration)) page.figure(figure);
   }
@@ -116,13 +125,48 @@ void add_validation(Page& page, const Calibration& calibration) {
 }
 
 void add_predictive(Page& page, const Calibration& calibration) {
+  const Study& study = calibration.study;
+  const bool controls = !study.inputs.controls().empty();
   page.element("h2", "Predictions against the observations");
-  page.paragraph(
-      "Medians and 90% intervals for a new measurement, with the errors of the inputs, the "
-      "emulator and the measurement. About nine in ten should hold the observation. An output "
-      "with no observation has no measurement error.");
-  for (const support::Figure& figure : predictive_figures(calibration)) page.figure(figure);
-  add_long_table(page, predictive_cells(calibration), "The intervals of every output");
+  if (controls) {
+    page.paragraph(
+        std::string("Medians and 90% intervals of the calibrated simulator") +
+        (study.has_discrepancy() ? ", and of reality, which is the simulator plus its discrepancy. "
+                                 : ". ") +
+        "The observations also carry noise, so they may lie outside." +
+        (study.inputs.controls().size() > 1
+             ? " Each observation has its own values of the other controls."
+             : "") +
+        (study.outputs.size() > most_fitted_outputs
+             ? " Only the first " + std::to_string(most_fitted_outputs) + " outputs are shown."
+             : ""));
+    page.figure(fit_figure(calibration));
+  } else {
+    page.paragraph(
+        "Medians and 90% intervals for a new measurement, with the errors of the inputs, the "
+        "emulator and the measurement, and any discrepancy. About nine in ten should hold the "
+        "observation. An output with no observation has no measurement error.");
+    for (const support::Figure& figure : predictive_figures(calibration)) page.figure(figure);
+  }
+  page.element("h3", "Residuals");
+  page.paragraph(std::string("Each observation less the calibrated simulator") +
+                 (controls ? ", with a 90% interval for its noise" : "") +
+                 ". They should scatter about 0 with no pattern" +
+                 (study.has_discrepancy()
+                      ? ", apart from the discrepancy."
+                      : "; a pattern suggests that the simulator is missing something."));
+  if (controls) page.figure(residuals_by_control(calibration));
+  if (!controls) {
+    for (const support::Figure& figure : residuals_by_output(calibration)) page.figure(figure);
+  }
+  add_long_table(page, predictive_cells(calibration),
+                 "The 90% interval of a new measurement, for every observation");
+}
+
+void add_verdict(Page& page, const Verdict& verdict) {
+  page.paragraph(verdict.learnt)
+      .element("p", verdict.trust, verdict.style)
+      .paragraph("Next: " + verdict.next);
 }
 
 void add_gap(Page& page, const Sampled& sampled) {
@@ -150,15 +194,16 @@ void add_gap(Page& page, const Sampled& sampled) {
 
 std::string report_html(const Calibration& calibration, const Messages& messages) {
   Page page(calibration.complete ? "Calibration report" : "Incomplete calibration report");
+  if (!calibration.posteriors.empty()) add_verdict(page, make_verdict(calibration, messages));
   page.element("p", "An emulator of " + describe_emulator(calibration.emulator) + ".", "aside");
   add_warnings(page, calibration, messages);
   const std::vector<Posterior>& posteriors = calibration.posteriors;
   if (!posteriors.empty()) {
     add_summaries(page, posteriors);
+    if (posteriors.front().forecast) add_predictive(page, calibration);
     add_draws(page, calibration);
   }
   add_validation(page, calibration);
-  if (!posteriors.empty() && posteriors.front().predictive) add_predictive(page, calibration);
   for (const Posterior& posterior : posteriors) {
     if (posterior.sampled.gap) add_gap(page, posterior.sampled);
   }

@@ -1,5 +1,6 @@
 #include "cli/report/results_folder.hpp"
 
+#include <algorithm>
 #include <system_error>
 
 #include "cli/destination.hpp"
@@ -7,14 +8,20 @@
 
 namespace cli {
 
-ResultsFolder::ResultsFolder(const Settings& settings)
+ResultsFolder::ResultsFolder(const Settings& settings, bool predicts_reality)
     : folder_(settings.out),
-      replaceable_{"draws.csv", "summary.csv", "predictive.csv", "report.html"} {
+      replaceable_{"draws.csv", "summary.csv", "predictive.csv", "warnings.csv", "report.html"} {
   for (const std::string method : method_names) {
-    for (const char* table : {"draws-", "summary-", "predictive-"}) {
+    for (const char* table : {"draws-", "summary-", "predictive-", "reality-"}) {
       replaceable_.push_back(table + method + ".csv");
     }
   }
+  // Observations may well be called that.
+  const auto is_reality = [&](const std::string& file) {
+    return same_file(folder_ / "reality.csv", file);
+  };
+  if (predicts_reality || std::ranges::none_of(settings.input_files(), is_reality))
+    replaceable_.emplace_back("reality.csv");
   // An emulator that was read from this folder is already in place.
   if (!same_file(folder_ / emulator_file_name, settings.emulator)) {
     replaceable_.emplace_back(emulator_file_name);

@@ -18,7 +18,7 @@ inline constexpr const char* emulator_file_name = "emulator.txt";
 class ResultsFolder {
  public:
   /// Checks that the results can be written, and would replace no input.
-  explicit ResultsFolder(const Settings& settings);
+  ResultsFolder(const Settings& settings, bool predicts_reality);
 
   /// Adds files to this run's subfolder, and returns its path.
   std::filesystem::path keep_incomplete(const Files& files);

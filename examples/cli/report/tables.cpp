@@ -17,18 +17,12 @@ Strings summary_header() {
           "q95",      "rhat", "ess_bulk", "ess_tail", "mcse_mean"};
 }
 
-std::string interval_text(double median, double low, double high) {
-  const double spread = (high - low) / 3;
-  return to_precision(median, spread) + " [" + to_precision(low, spread) + ", " +
-         to_precision(high, spread) + "]";
-}
-
 }  // namespace
 
 std::string points_csv(const Strings& header, const eb::Matrix& points) {
   support::CsvWriter csv(header);
   for (eb::Index i = 0; i < points.rows(); ++i) {
-    for (const double value : points.row(i)) csv.number(value);
+    for (eb::Index j = 0; j < points.cols(); ++j) csv.number(points(i, j));
     for (eb::Index j = points.cols(); j < std::ssize(header); ++j) csv.text("");
     csv.end_row();
   }
@@ -40,7 +34,7 @@ std::string draws_csv(const eb::Draws& draws) {
   const eb::Index length = draws.draws_per_chain();
   for (eb::Index i = 0; i < draws.size(); ++i) {
     csv.integer(i / length + 1).integer(i % length + 1).integer(i + 1);
-    for (const double value : draws.matrix().row(i)) csv.number(value);
+    for (eb::Index k = 0; k < draws.dimension(); ++k) csv.number(draws.matrix()(i, k));
     csv.end_row();
   }
   return csv.str();
@@ -59,15 +53,36 @@ std::string summary_csv(const eb::Summary& summary) {
   return csv.str();
 }
 
-std::string predictive_csv(const Calibration& calibration, const Posterior& posterior) {
-  support::CsvWriter csv({"output", "observed", "sd", "q5", "median", "q95"});
-  const eb::PredictiveIntervals& intervals = *posterior.predictive;
-  eb::Index j = 0;
-  for (const std::string& name : calibration.study.outputs) {
-    csv.text(name).number(calibration.observed[j]).number(calibration.noise_sd[j]);
-    csv.number(intervals.lower[j]).number(intervals.median[j]).number(intervals.upper[j]).end_row();
-    ++j;
+std::string predictive_csv(const Study& study, const Forecast& forecast) {
+  support::CsvWriter csv(joined({"output", "observed", "sd", "q5", "median", "q95"},
+                                names_of(study.inputs.controls())));
+  for (const Comparison& one : forecast.comparisons) {
+    csv.text(study.outputs[one.outlook.output]).number(one.observed).number(one.sd);
+    csv.number(one.measurement.lower).number(one.measurement.median).number(one.measurement.upper);
+    for (const double value : one.outlook.setting) csv.number(value);
+    csv.end_row();
   }
+  return csv.str();
+}
+
+std::string reality_csv(const Study& study, const Forecast& forecast) {
+  support::CsvWriter csv(joined(names_of(study.inputs.controls()),
+                                {"output", "simulator_q5", "simulator_median", "simulator_q95",
+                                 "reality_q5", "reality_median", "reality_q95"}));
+  for (const Outlook& one : forecast.wanted) {
+    for (const double value : one.setting) csv.number(value);
+    csv.text(study.outputs[one.output]);
+    for (const Interval& interval : {one.simulator, one.reality})
+      csv.number(interval.lower).number(interval.median).number(interval.upper);
+    csv.end_row();
+  }
+  return csv.str();
+}
+
+std::string warnings_csv(const Messages& messages) {
+  support::CsvWriter csv({"code", "subject", "message"});
+  for (const Notice& one : messages.warnings())
+    csv.text(one.code).text(one.subject).text(one.message).end_row();
   return csv.str();
 }
 
@@ -79,6 +94,12 @@ std::string to_precision(double value, double spread) {
   const int digits = std::min(first - exponent(spread) + 3, 17);
   if (first < -4 || first > 6) return format_number(value, digits);
   return format_fixed(value, std::max(digits - first - 1, 0));
+}
+
+std::string interval_text(double median, double low, double high) {
+  const double spread = (high - low) / 3;
+  return to_precision(median, spread) + " [" + to_precision(low, spread) + ", " +
+         to_precision(high, spread) + "]";
 }
 
 Cells validation_cells(const Strings& outputs, const eb::Validation& validation) {
@@ -127,16 +148,19 @@ Cells comparison_cells(const std::vector<Posterior>& posteriors) {
 }
 
 Cells predictive_cells(const Calibration& calibration) {
-  Cells cells{{"output", "observed", "sd"}};
-  for (const Posterior& one : calibration.posteriors) cells[0].push_back(name_of(one.method));
-  for (const std::string& name : calibration.study.outputs) {
-    const eb::Index j = std::ssize(cells) - 1;
-    Strings& row = cells.emplace_back(Strings{name, format_number(calibration.observed[j], 6),
-                                              format_number(calibration.noise_sd[j], 3)});
-    for (const Posterior& one : calibration.posteriors) {
-      const eb::PredictiveIntervals& intervals = *one.predictive;
-      row.push_back(interval_text(intervals.median[j], intervals.lower[j], intervals.upper[j]));
-    }
+  const Study& study = calibration.study;
+  Cells cells{joined(joined({"output"}, names_of(study.inputs.controls())), {"observed", "sd"})};
+  for (const Comparison& one : calibration.posteriors.front().forecast->comparisons) {
+    Strings& row = cells.emplace_back(Strings{study.outputs[one.outlook.output]});
+    for (const double value : one.outlook.setting) row.push_back(format_number(value, 6));
+    row.insert(row.end(), {format_number(one.observed, 6), format_number(one.sd, 3)});
+  }
+  for (const Posterior& posterior : calibration.posteriors) {
+    cells[0].push_back(name_of(posterior.method));
+    auto row = cells.begin();
+    for (const Comparison& one : posterior.forecast->comparisons)
+      (++row)->push_back(
+          interval_text(one.measurement.median, one.measurement.lower, one.measurement.upper));
   }
   return cells;
 }
@@ -146,7 +170,8 @@ std::string describe_emulator(const eb::GaussianProcess& emulator) {
   if (emulator.kernel() == eb::KernelKind::matern52) kernel = "matern52";
   if (emulator.kernel() == eb::KernelKind::matern32) kernel = "matern32";
   return counted(emulator.run_inputs().rows(), "run") + ", " +
-         counted(emulator.input_dimension(), "input") + " and " +
+         counted(emulator.input_dimension() - emulator.controls(), "input") +
+         (emulator.controls() > 0 ? ", " + counted(emulator.controls(), "control") : "") + " and " +
          counted(emulator.output_dimension(), "output") + "; " +
          (emulator.uses_principal_components()
               ? counted(emulator.latent_dimension(), "principal component")

@@ -12,7 +12,9 @@ std::string points_csv(const Strings& header, const eb::Matrix& points);
 
 std::string draws_csv(const eb::Draws& draws);
 std::string summary_csv(const eb::Summary& summary);
-std::string predictive_csv(const Calibration& calibration, const Posterior& posterior);
+std::string predictive_csv(const Study& study, const Forecast& forecast);
+std::string reality_csv(const Study& study, const Forecast& forecast);
+std::string warnings_csv(const Messages& messages);
 
 /// A value down to the third significant digit of `spread`.
 std::string to_precision(double value, double spread);
@@ -22,6 +24,9 @@ Cells summary_cells(const eb::Summary& summary);
 
 /// Each method's median and 90% interval for each input, and that interval's relative width.
 Cells comparison_cells(const std::vector<Posterior>& posteriors);
+
+/// "4.81 [4.62, 5.03]"
+std::string interval_text(double median, double low, double high);
 
 Cells predictive_cells(const Calibration& calibration);
 

@@ -10,7 +10,7 @@ TEST_CASE("a fault in a table is refused with its place and cause") {
   const std::string observations = "name,value,sd\n";
   const std::vector<std::array<std::string, 3>> cases{
       {"priors.csv", priors + "t,unifrom,0,1", "row 2, column \"distribution\": there is no"},
-      {"priors.csv", priors + "t,uniform,1,1", "row 2, column \"b\": the upper bound is 1"},
+      {"priors.csv", priors + "t,uniform,1,0", "row 2, column \"b\": the upper bound is 0"},
       {"priors.csv", priors + "t,normal,0,-1", "row 2, column \"b\": the sd is -1"},
       {"priors.csv", priors + "t,loguniform,0,1", "row 2, column \"a\": the lower bound is 0"},
       {"priors.csv", priors + "t,lognormal,1000,1", "row 2: this prior reaches beyond"},
@@ -23,7 +23,7 @@ TEST_CASE("a fault in a table is refused with its place and cause") {
       {"priors.csv", priors + "t,uniform,0,1\n,uniform,0,1", "row 3, column \"name\": the name is"},
       {"priors.csv", priors + ".draw,uniform,0,1", "\".draw\" is reserved"},
       {"observations.csv", observations + "y,500,0", "row 2, column \"sd\": the sd is 0"},
-      {"observations.csv", observations + "y,,10", "--unobserved"},
+      {"observations.csv", observations + "y,,10", "no row has a value"},
       {"observations.csv", observations + "y,5oo,10", "\"5oo\" is not a number"},
       {"observations.csv", observations + "yy,500,10", "the nearest is \"y\""},
       {"observations.csv", observations + "t,0.5,1", "both an input and an output"},

@@ -105,8 +105,7 @@ TEST_CASE("a warning appears once, on standard error and in the report") {
   space.write("priors.csv", "name,distribution,a,b\nt,uniform,0.2,3\n");
   space.write("observations.csv", "name,value,sd\ny,-900,10\n");
   const Outcome outcome = space.succeed(calibrate + quickly + "--method plug-in");
-  for (const char* part :
-       {"extrapolates in input", "far from every run", "misses the observation"}) {
+  for (const char* part : {"extrapolates in input", "far from every run", "No inputs explain"}) {
     INFO(part);
     CHECK(occurrences(outcome.err, part) == 1);
     CHECK(occurrences(space.read("out/report.html"), part) == 1);

@@ -18,7 +18,7 @@ TEST_CASE("bad input leaves earlier results alone, and a new run replaces all of
   Names names;
   for (const auto& [name, contents] : space.files("out")) names.push_back(name);
   CHECK(names == Names{"draws.csv", "emulator.txt", "mine.txt", "predictive.csv", "report.html",
-                       "summary.csv"});
+                       "summary.csv", "warnings.csv"});
   CHECK(!space.has("out/incomplete-1"));
 }
 

@@ -1,0 +1,131 @@
+#include "cli/report/verdict.hpp"
+
+#include <algorithm>
+#include <array>
+#include <numeric>
+#include <utility>
+#include <vector>
+
+#include "cli/report/figures.hpp"
+#include "cli/report/tables.hpp"
+#include "support/text.hpp"
+
+namespace cli {
+namespace {
+
+/// A warning that bears on the whole result, what it means, and what to do first.
+struct Concern {
+  const char* code;
+  const char* meaning;
+  const char* remedy;
+};
+
+// The gravest come first.
+constexpr std::array concerns{
+    Concern{"incomplete", "the run was stopped before it finished", "Run it again."},
+    Concern{"not-converged", "the sampler has not converged",
+            "Sample for longer, as the warning below says."},
+    Concern{"misfit", "no inputs explain the observations within their errors",
+            "Check the units and the priors. Then let the sds be inferred, or allow the simulator "
+            "a discrepancy."},
+    Concern{"prior-bound", "the data push an input against a bound of its prior",
+            "Widen that prior and add runs there, if the input could lie beyond it."},
+    Concern{"far-observation", "an observation is far from every run",
+            "Check its units, or add runs that reach it."},
+    Concern{"overconfident-emulator", "the emulator understates its own error",
+            "Add runs, or transform the output."},
+    Concern{"inner-sampler", "separate modes may have the wrong weights",
+            "Run again with more --particles, and compare."}};
+
+/// A posterior that is at least this share of the prior's width has taught little.
+constexpr double uninformed = 0.8;
+
+std::string what_was_learnt(const Calibration& calibration) {
+  constexpr std::size_t most_described = 5;
+  const Inputs unknowns = calibration.study.unknowns();
+  const std::vector<eb::VariableSummary>& variables =
+      calibration.posteriors.front().sampled.summary.variables;
+  const auto share = [&](std::size_t k) { return narrowing(unknowns[k], variables[k]); };
+  const auto range = [&](std::size_t k) {
+    const eb::VariableSummary& v = variables[k];
+    const double spread = v.q5 > 0 ? std::min(v.q95 - v.q5, 3 * v.q5) : v.q95 - v.q5;
+    return support::in_quotes(v.name) + " between " + to_precision(v.q5, 3 * spread) + " and " +
+           to_precision(v.q95, 3 * spread);
+  };
+  std::vector<std::size_t> order(calibration.study.inputs.sampled.size());
+  std::iota(order.begin(), order.end(), std::size_t{0});
+  std::ranges::sort(order, {}, [&](std::size_t k) { return std::pair(share(k), k); });
+  Strings narrowed, open;
+  for (const std::size_t k : order) {
+    if (share(k) >= uninformed) {
+      open.push_back(variables[k].name);
+    } else if (narrowed.size() < most_described) {
+      narrowed.push_back(range(k));
+    }
+  }
+  const auto list = [](const Strings& items) {
+    std::string text;
+    for (std::size_t i = 0; i < items.size(); ++i)
+      text += (i == 0 ? "" : i + 1 == items.size() ? ", and " : ", ") + items[i];
+    return text;
+  };
+  std::string text =
+      narrowed.empty() ? "" : "With 90% probability each, the data put " + list(narrowed) + ". ";
+  if (narrowed.size() + open.size() < order.size()) text += "The summary has the other inputs. ";
+  if (!open.empty())
+    text += "The data say little about " + quoted_list(open) + " beyond what the priors did. ";
+  Strings sds;
+  for (std::size_t k = order.size(); k < variables.size() && sds.size() < most_described; ++k) {
+    if (variables[k].name != "discrepancy_length") sds.push_back(range(k));
+  }
+  if (!sds.empty()) text += "Of the unknown sds, they put " + list(sds) + ".";
+  return std::string(support::trim(text));
+}
+
+}  // namespace
+
+Verdict make_verdict(const Calibration& calibration, const Messages& messages) {
+  Verdict verdict{what_was_learnt(calibration)};
+  const std::vector<Notice>& warnings = messages.warnings();
+  for (const Concern& concern : concerns) {
+    const bool stopped = &concern == concerns.data() && !calibration.complete;
+    if (!stopped && std::ranges::count(warnings, concern.code, &Notice::code) == 0) continue;
+    return {verdict.learnt,
+            std::string("Do not rely on these intervals yet: ") + concern.meaning + ".",
+            concern.remedy, "alarm"};
+  }
+  const Posterior& posterior = calibration.posteriors.front();
+  const bool plug_in = posterior.method == Method::plug_in;
+  verdict.trust =
+      warnings.empty()
+          ? "No check found a fault."
+          : "Read the " +
+                (warnings.size() == 1 ? "warning" : std::to_string(warnings.size()) + " warnings") +
+                " below before you rely on these intervals.";
+  verdict.trust += plug_in ? " They ignore the emulator's error, so they are probably too narrow."
+                           : " The intervals include the emulator's error.";
+  verdict.trust += calibration.study.has_discrepancy()
+                       ? " They allow for an error in the simulator itself, but no method can "
+                         "fully separate that error from the inputs' physical values."
+                       : " They assume that the simulator itself is right at some inputs.";
+  if (plug_in || !warnings.empty()) verdict.style = "warning";
+  const std::optional<eb::GapReport>& gap = posterior.sampled.gap;
+  if (plug_in) {
+    verdict.next = "Run again with --method ep.";
+  } else if (!warnings.empty()) {
+    verdict.next = "Follow the advice in the first warning.";
+  } else if (gap && gap->verdict == eb::GapVerdict::possible_gap) {
+    verdict.next =
+        "The emulator's error still shapes the posterior, so more runs may narrow it. The command "
+        "emubayes suggest proposes them.";
+  } else if (calibration.study.observations.empty()) {
+    verdict.next =
+        "To see whether more runs would change the posterior, add those that emubayes suggest "
+        "proposes.";
+  } else {
+    verdict.next = "The command emubayes check tests such intervals on runs that it holds out.";
+  }
+  return verdict;
+}
+
+}  // namespace cli
