@@ -14,7 +14,7 @@ case ${1-} in
 esac
 need_packages "${packages[@]}"
 
-cores=$(getconf _NPROCESSORS_ONLN)
+cores=$(nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
 if [[ ! -e build/CMakeCache.txt ]] && command -v ninja >/dev/null; then export CMAKE_GENERATOR=Ninja; fi
 cmake -S . -B build -DEMUBAYES_ARCH=native -DEMUBAYES_BUILD_TESTS=$tests "$@"
 
@@ -24,7 +24,7 @@ if [[ $tests == ON ]]; then
   exit
 fi
 
-echo "Compiling. The first time takes a few minutes." >&2
+echo "Compiling. The first time takes a minute or two." >&2
 cmake --build build --parallel "$cores" --target emubayes_cli emubayes-make-tables
 tables=build/quickstart
 [[ -e $tables/runs.csv ]] || build/bin/emubayes-make-tables $tables

@@ -9,6 +9,8 @@ if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
 endif()
 # -O3 takes longer to compile, and the hot loops are vectorised by hand.
 string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
+# For code whose own speed hardly matters. The library's bodies keep -O2.
+set(EMUBAYES_LIGHT $<$<CONFIG:Release>:-Og>)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
@@ -47,7 +49,7 @@ function(emubayes_executable name)
   endif()
 endfunction()
 
-# emubayes/mpi.hpp needs only MPI's C interface. 
+# emubayes/mpi.hpp needs only MPI's C interface.
 set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI QUIET COMPONENTS CXX)
 if(MPI_CXX_FOUND)

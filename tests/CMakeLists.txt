@@ -19,21 +19,29 @@ else()
   target_link_libraries(emubayes_testing INTERFACE Catch2::Catch2WithMain)
 endif()
 
-# The library's tests are one translation unit: each further one would compile Eigen's code again.
 file(GLOB sources CONFIGURE_DEPENDS core/*.cpp design/*.cpp diagnostics/*.cpp emulator/*.cpp
      gp/*.cpp likelihood/*.cpp prior/*.cpp proposal/*.cpp sampler/*.cpp examples/*.cpp
      examples/paper/*.cpp)
+set(EMUBAYES_TEST_TAG "" CACHE STRING "Compile only the library's tests that have this tag")
+foreach(source IN LISTS sources)
+  file(STRINGS ${source} tagged REGEX "\\[${EMUBAYES_TEST_TAG}\\]")
+  if(EMUBAYES_TEST_TAG AND NOT tagged)
+    list(REMOVE_ITEM sources ${source})
+  endif()
+endforeach()
 emubayes_executable(emubayes-tests ${sources})
-set_source_files_properties(core/second_unit.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(core/second_unit.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
+                            COMPILE_OPTIONS -UEMUBAYES_SEPARATE_COMPILATION)
 target_include_directories(emubayes-tests PRIVATE ${PROJECT_SOURCE_DIR}/examples)
 target_link_libraries(emubayes-tests PRIVATE emubayes_testing)
-if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+target_compile_options(emubayes-tests PRIVATE $<$<CONFIG:Release>:-O1>)
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux" AND NOT EMUBAYES_TEST_TAG)
   target_compile_definitions(emubayes-tests PRIVATE EMUBAYES_COUNT_ALLOCATIONS)
   target_link_options(emubayes-tests PRIVATE "LINKER:--wrap=malloc,--wrap=_Znwm")
 endif()
 
 set(others "~[.]")
-foreach(tag gp gap ep linear threads examples)
+foreach(tag gp gap ep linear threads examples controls misfit)
   add_test(NAME library.${tag} COMMAND emubayes-tests "[${tag}]")
   string(APPEND others "~[${tag}]")
 endforeach()

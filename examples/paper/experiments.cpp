@@ -61,7 +61,7 @@ Setting exact_setting(int steps) {
 }
 
 Setting distance_setting() {
-  return {"distance-draws", 1000, 100, "Draws on each side of a Sinkhorn distance", 1000};
+  return {"distance-draws", 1000, 100, "Draws on each side of a Sinkhorn distance", 1000, 1000};
 }
 
 Experiment deconvolution_experiment() {

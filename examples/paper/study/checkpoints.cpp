@@ -24,13 +24,16 @@ SettingList list_settings(const Experiment& experiment) {
   return list;
 }
 
-void require_same_settings(const std::filesystem::path& path, const SettingList& wanted) {
+void require_same_settings(const std::filesystem::path& path, const Experiment& experiment) {
   const auto table = support::Table::read(path, {.expected = {"setting", "value"}});
   std::map<std::string, std::string> saved;
   for (std::size_t row = 0; row < table.rows(); ++row) {
     saved.emplace(table.text(row, table.column("setting")), table.text(row, table.column("value")));
   }
-  for (const auto& [name, value] : wanted) {
+  for (const Setting& entry : experiment.settings.entries) {
+    if (entry.unlisted > 0) saved.emplace(entry.name, std::to_string(entry.unlisted));
+  }
+  for (const auto& [name, value] : list_settings(experiment)) {
     if (saved[name] == value) continue;
     throw support::BadInput({.file = path.string()},
                             "this folder holds a run whose " + name + " is " +
@@ -46,10 +49,10 @@ Checkpoints::Checkpoints(const std::filesystem::path& folder, const Experiment& 
     : folder_(folder / "checkpoints"), cases_(experiment.cases) {
   support::check_writable(folder, {"settings.csv", "replicates.csv", "summary.csv"});
   support::check_writable(folder_);
-  const SettingList settings = list_settings(experiment);
+
   const std::filesystem::path path = folder / "settings.csv";
   if (std::filesystem::exists(path)) {
-    require_same_settings(path, settings);
+    require_same_settings(path, experiment);
     return;
   }
   for (const char* name : {"checkpoints", "replicates.csv", "summary.csv"}) {
@@ -58,7 +61,7 @@ Checkpoints::Checkpoints(const std::filesystem::path& folder, const Experiment& 
                             "no settings.csv says what run this is from. Give another --out");
   }
   support::CsvWriter csv({"setting", "value"});
-  for (const auto& [name, value] : settings) csv.text(name).text(value).end_row();
+  for (const auto& [name, value] : list_settings(experiment)) csv.text(name).text(value).end_row();
   support::write_file(path, csv.str());
 }
 

@@ -19,6 +19,7 @@ struct Setting {
   int least = 1;
   std::string meaning{};
   int most = 100'000'000;
+  int unlisted = 0;  ///< If above 0, the value of a saved run that does not list this setting.
 };
 
 /// Everything that decides a replicate's result, besides its case and its number.
