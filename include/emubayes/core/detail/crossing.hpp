@@ -28,7 +28,7 @@ inline std::optional<CrossedRuns> find_crossing(const Matrix& inputs, Index cont
                          runs.settings.places[i])] > inputs.rows() / pairs)
       return std::nullopt;
   }
-  runs.repeats = static_cast<double>(inputs.rows() / pairs);
+  runs.repeats = static_cast<double>(inputs.rows()) / static_cast<double>(pairs);
   return runs;
 }
 

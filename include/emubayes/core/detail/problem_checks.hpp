@@ -91,7 +91,7 @@ std::optional<Runs> runs_of([[maybe_unused]] const E& emulator,
     return Runs{emulator.run_inputs(), emulator.run_outputs()};
   } else if constexpr (EmulatorAtSettings<E>) {
     const std::optional<Runs> whole = runs_of(emulator.base(), warnings);
-    if (!whole) return whole;
+    if (!whole) return std::nullopt;
     return runs_at_settings(*whole, layout_of(emulator), names_of(emulator.base()), warnings);
   } else {
     return std::nullopt;

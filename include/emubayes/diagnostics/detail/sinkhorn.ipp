@@ -101,7 +101,7 @@ EMUBAYES_INLINE void Sinkhorn::absorb(double epsilon) {
     squared_distances(x_, y_, j, slack);
     add_scaled(slack.data(), -1, f_.data(), slack.size());
     g_[j] = least(slack);
-    for (Index i = 0; i < slack.size(); ++i) slack[i] -= g_[j];
+    slack = each(slack, [&](double value) { return value - g_[j]; });
     exp_of_minus(slack.data(), slack.size(), 1 / epsilon, column_data(kernel_, j));
     v_[j] = 1 / mean_of(column(kernel_, j));
   }

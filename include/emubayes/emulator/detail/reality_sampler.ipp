@@ -94,7 +94,7 @@ class RealitySampler {
 
   /// `u` is as it was sampled. The data do not revise a trajectory `f`. If that is null, they
   /// revise the emulator's error together with the others.
-  Drawn draw(const Vector& u, const AnyTrajectory* f, Rng& rng) const {
+  Drawn draw(const Vector& u, const AnyTrajectory* f, Rng& rng) {
     const Vector parameters = experiment_->parameters_in(u);
     const Vector inputs = resized(u, source_->mean.inputs);
     const std::size_t length = to_size(experiment_->length_for(parameters));
@@ -221,7 +221,7 @@ EMUBAYES_INLINE RealityDraws draw_reality(const std::shared_ptr<const Experiment
   constexpr Index per_job = 16;
   Monitor monitor(options.progress, "predicting", count);
   parallel_for((count + per_job - 1) / per_job, options.threads, monitor, [&](Index job) {
-    const RealitySampler sampler = first;
+    RealitySampler sampler = first;
     AnyTrajectory f = source.mean;
     Index drawn_trajectory = -1;
     for (Index i = job * per_job; i < std::min(count, (job + 1) * per_job) && monitor.advance(1);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 #include "emubayes/core/detail/spaced_draws.hpp"
 #include "emubayes/core/draws.hpp"
@@ -20,8 +21,8 @@ EMUBAYES_INLINE PredictiveIntervals posterior_predictive(const GaussianProcess& 
   const double level = options.level;
   detail::require_at_least("the number of draws", draws.size(), 1);
   detail::require_size("noise_sd", noise_sd.size(), gp.output_dimension());
-  for (Index j = 0; j < noise_sd.size(); ++j)
-    detail::require_between("an entry of noise_sd", noise_sd[j], 0, detail::largest_value);
+  for (const double sd : std::span(noise_sd.data(), detail::to_size(noise_sd.size())))
+    detail::require_between("an entry of noise_sd", sd, 0, detail::largest_value);
   detail::require(level > 0 && level < 1, "level is ", level, "; it must be above 0 and below 1");
   const Predictions predicted = gp.predict_rows(
       detail::transposed(detail::spaced_draws(draws, std::min<Index>(draws.size(), 1000))));

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <span>
 #include <utility>
 
 #include "emubayes/core/types.hpp"
@@ -41,8 +42,8 @@ EMUBAYES_INLINE double normalise_logs(Vector& values) {
   const double top = greatest(values);
   require(top > -infinity, "the density is zero or NaN in every cell of the grid");
   double total = 0;
-  for (Index i = 0; i < values.size(); ++i)
-    total += values[i] = values[i] > top - 50 ? std::exp(values[i] - top) : 0;
+  for (double& value : std::span(values.data(), to_size(values.size())))
+    total += value = value > top - 50 ? std::exp(value - top) : 0;
   values = scaled_by(std::move(values), 1 / total);
   return top + std::log(total);
 }
