@@ -7,6 +7,7 @@
 #include <sstream>
 #include <string>
 
+#include "emubayes/core/types.hpp"
 #include "emubayes/diagnostics/detail/digits.hpp"
 
 namespace emubayes::detail {

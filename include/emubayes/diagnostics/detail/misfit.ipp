@@ -13,6 +13,7 @@
 #include "emubayes/core/types.hpp"
 #include "emubayes/core/warning.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
+#include "emubayes/detail/numerics/chi_squared.hpp"
 #include "emubayes/detail/numerics/linear_algebra.hpp"
 #include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/detail/text.hpp"

@@ -15,6 +15,7 @@
 #include "emubayes/emulator/detail/basis.hpp"
 #include "emubayes/emulator/detail/folds.hpp"
 #include "emubayes/gp/detail/definition.hpp"
+#include "emubayes/gp/detail/search_space.hpp"
 #include "emubayes/gp/fit.hpp"
 #include "emubayes/gp/fit_options.hpp"
 #include "emubayes/gp/gaussian_process.hpp"

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/require.hpp"
 #include "emubayes/gp/detail/definition.hpp"
 #include "emubayes/gp/detail/kernel_kinds.hpp"

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/require.hpp"
 #include "emubayes/gp/detail/text_archive.hpp"
 
