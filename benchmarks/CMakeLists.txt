@@ -7,3 +7,9 @@ target_link_libraries(emubayes-bench-step PRIVATE benchmark::benchmark)
 emubayes_executable(emubayes-bench-job job.cpp)
 
 add_custom_target(benchmarks DEPENDS emubayes-bench-step emubayes-bench-job)
+
+if(TARGET emubayes_support)
+  emubayes_executable(emubayes-bench-accuracy accuracy/main.cpp)
+  target_link_libraries(emubayes-bench-accuracy PRIVATE emubayes_support)
+  add_dependencies(benchmarks emubayes-bench-accuracy)
+endif()

@@ -25,7 +25,7 @@ int main() {
 
   const eb::UniformPrior prior{eb::Vector{{1, 0.1}}, eb::Vector{{5, 1}}};
   const eb::Matrix runs = eb::crossed_design(eb::latin_hypercube(prior, 20), times);
-  const auto emulator = eb::fit_gp(runs, simulate(runs), {.controls = 1});
+  const auto emulator = eb::fit_emulator(runs, simulate(runs), {.controls = 1});
   const eb::Problem problem{prior, eb::AtSettings{emulator, observations.settings()}, observations};
 
   const auto ep = eb::sample_ep(problem, {.trajectories = 100, .seed = 1});

@@ -15,7 +15,7 @@ Eigen::MatrixXd simulate(const Eigen::MatrixXd& inputs) {
 int main() {
   const eb::UniformPrior prior{eb::Vector{{1, 0.1}}, eb::Vector{{5, 1}}};
   const Eigen::MatrixXd inputs = eb::latin_hypercube(prior, 12, {.seed = 1});
-  const auto emulator = eb::fit_gp(inputs, simulate(inputs));
+  const auto emulator = eb::fit_emulator(inputs, simulate(inputs));
   const auto likelihood = eb::GaussianLikelihood::with_sd(eb::Vector{{2.01, 1.35, 0.9}}, 0.01);
 
   const auto ep = eb::sample_ep(eb::Problem{prior, emulator, likelihood}, {.seed = 1});

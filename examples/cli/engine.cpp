@@ -49,26 +49,27 @@ Sampled sample_by(const AnyProblem& problem, Method method, const SamplerSetting
 }  // namespace
 
 eb::GaussianProcess fit_emulator(const eb::Matrix& inputs, const eb::Matrix& outputs,
-                                 eb::Index controls, const eb::Names& names,
-                                 const FitSettings& settings, const Execution& execution) {
-  eb::FitOptions options;
+                                 eb::EmulatorOptions options, const FitSettings& settings,
+                                 const Execution& execution) {
   if (settings.kernel == "matern52") options.kernel = eb::KernelKind::matern52;
   if (settings.kernel == "matern32") options.kernel = eb::KernelKind::matern32;
   if (settings.kernel == "squared-exponential")
     options.kernel = eb::KernelKind::squared_exponential;
   if (settings.trend == "constant") options.trend = eb::Trend::constant;
   if (settings.trend == "linear") options.trend = eb::Trend::linear;
+  if (settings.scale == "linear") options.scale = eb::Scale::linear;
+  if (settings.scale == "log") options.scale = eb::Scale::log;
+  if (settings.components || settings.structure == "components")
+    options.structure = eb::Structure::components;
+  if (settings.structure == "separable") options.structure = eb::Structure::separable;
+  if (settings.independent_outputs || settings.structure == "independent")
+    options.structure = eb::Structure::independent;
+  options.components = settings.components;
   options.nugget = settings.nugget;
-  options.seed = execution.seed;
   options.threads = execution.threads;
-  options.names = names;
-  options.controls = controls;
   options.progress = execution.progress;
-  if (settings.independent_outputs || outputs.cols() == 1) {
-    return eb::fit_gp(inputs, outputs, options);
-  }
-  return eb::fit_principal_components(inputs, outputs, options,
-                                      {.components = settings.components});
+  const eb::GaussianProcess emulator = eb::fit_emulator(inputs, outputs, options);
+  return settings.observed_mean ? emulator.of_mean() : emulator;
 }
 
 Problem make_problem(const Prior& prior, const Emulator& emulator, const Likelihood& likelihood) {

@@ -29,10 +29,10 @@ struct Sampled : eb::SampleResult {
   std::optional<eb::InnerHealth> health{};
 };
 
-/// The last `controls` inputs are controls.
+/// `options` has what the tables say, and the flags add the rest.
 eb::GaussianProcess fit_emulator(const eb::Matrix& inputs, const eb::Matrix& outputs,
-                                 eb::Index controls, const eb::Names& names,
-                                 const FitSettings& settings, const Execution& execution);
+                                 eb::EmulatorOptions options, const FitSettings& settings,
+                                 const Execution& execution);
 
 Problem make_problem(const Prior& prior, const Emulator& emulator, const Likelihood& likelihood);
 

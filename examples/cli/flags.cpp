@@ -37,6 +37,12 @@ void add_observations(const FlagGroup& data, Settings& s) {
       ->needs("--observations");
 }
 
+void add_observed_mean(const FlagGroup& data, Settings& s) {
+  data.toggle("--observed-mean", s.fit.observed_mean,
+              "The observations are of a stochastic simulator's mean, not of one run")
+      ->needs("--observations");
+}
+
 void add_study(CLI::App& command, Settings& s) {
   const FlagGroup data{command, "Data"};
   data.list("--runs", "FILE", s.runs, "Tables with one run per row: its inputs and outputs");
@@ -48,14 +54,21 @@ void add_study(CLI::App& command, Settings& s) {
 
   const FlagGroup fit{command, "Emulator"};
   fit.choice("--kernel", s.fit.kernel, {"matern52", "matern32", "squared-exponential"},
-             "matern52 (default), matern32 or squared-exponential");
-  fit.choice("--trend", s.fit.trend, {"constant", "linear"}, "constant (default) or linear");
+             "matern52, matern32 or squared-exponential (default: chosen)");
+  fit.choice("--trend", s.fit.trend, {"constant", "linear"},
+             "constant or linear (default: chosen)");
+  fit.choice("--scale", s.fit.scale, {"linear", "log"},
+             "Of the outputs: linear or log (default: chosen)");
+  fit.choice("--structure", s.fit.structure, {"separable", "components", "independent"},
+             "Of the outputs: separable, components or independent (default: chosen)");
   fit.number("--nugget", s.fit.nugget, "The variance of a run's noise (default: fitted)");
   fit.count("--components", s.fit.components, 1, million,
             "Principal components to keep (default: chosen from the runs)");
   fit.toggle("--independent-outputs", s.fit.independent_outputs,
-             "One GP per output, not per principal component")
-      ->excludes("--components");
+             "Short for --structure independent")
+      ->excludes("--components")
+      ->excludes("--structure");
+  add_observed_mean(data, s);
   add_seed({command, "Options"}, s);
   add_threads({command, "Options"}, s);
 }
@@ -131,6 +144,7 @@ void add_commands(CLI::App& app, Settings& s) {
   CLI::Option* const priors = reality.text("--priors", "FILE", s.priors, priors_help);
   add_observations(reality, s);
   priors->needs(predict.command.get_option("--observations")->needs(priors));
+  add_observed_mean(reality, s);
   add_seed(reality, s);
   add_samplers(predict.command, s, "ep");
 
@@ -161,8 +175,9 @@ void require_sources(const CLI::App& command, const Settings& s) {
   if (s.clip && !s.observations.empty()) {
     throw BadInput("--clip needs --log-likelihood or --log-posterior");
   }
-  for (const std::string flag : {"--kernel", "--trend", "--nugget", "--components",
-                                 "--independent-outputs", "--unobserved", "--drop-failed"}) {
+  for (const std::string flag :
+       {"--kernel", "--trend", "--scale", "--structure", "--nugget", "--components",
+        "--independent-outputs", "--unobserved", "--drop-failed"}) {
     if (s.emulator.empty() || command.count(flag) == 0) continue;
     throw BadInput(flag + " needs --runs: a saved emulator is not fitted again");
   }

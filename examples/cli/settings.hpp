@@ -24,9 +24,12 @@ inline std::string name_of(Method method) {
 struct FitSettings {
   std::string kernel{};
   std::string trend{};
+  std::string structure{};
+  std::string scale{};
   std::optional<double> nugget{};
   Count components{};
   bool independent_outputs = false;
+  bool observed_mean = false;
 };
 
 struct SamplerSettings {

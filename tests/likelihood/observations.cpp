@@ -66,7 +66,9 @@ void check_against_definition(const std::vector<eb::Observation>& rows,
                                 [&](eb::Index, eb::Index) { return 0.3 * rng.normal(); });
   };
   const eb::OutputMap map = eb::detail::map_at_settings(
-      {rng.normals(3), normals(3, 2), eb::detail::outer_square(normals(3, 2))}, 12);
+      {rng.normals(3), normals(3, 2), eb::detail::outer_square(normals(3, 2))},
+      std::make_shared<const eb::detail::Layout>(2, eb::Vector::LinSpaced(12, 0, 1),
+                                                 std::vector<eb::Index>{}));
   const auto projected = eb::detail::Access::projected(data, map);
   for (const double slice : {0.5, 3.5, 7.5}) {
     eb::Vector parameters = eb::detail::tabulate(std::ssize(data.parameter_names()),

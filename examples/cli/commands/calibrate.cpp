@@ -108,6 +108,8 @@ void warn_of_gap(const Calibration& calibration, Messages& messages) {
 Files result_files(const Calibration& calibration, const Messages& messages, bool by_method) {
   Files files{{"report.html", report_html(calibration, messages)},
               {"warnings.csv", warnings_csv(messages)}};
+  if (calibration.study.outputs.size() > most_printed_outputs)
+    files["accuracy.csv"] = accuracy_csv(calibration.study.outputs, calibration.validation);
   const auto add = [&](const Posterior& posterior, const std::string& suffix) {
     // The mark stays with a file that is copied out of its folder.
     const std::string end = suffix + (calibration.complete ? ".csv" : "-incomplete.csv");
@@ -146,7 +148,7 @@ void run_calibrate(const Settings& settings) {
   Calibration calibration{settings, study, emulator, eb::leave_one_out(emulator)};
 
   print("Emulator of " + describe_emulator(emulator) + "\n\nLeave-one-out accuracy\n" +
-        aligned(validation_cells(study.outputs, calibration.validation)));
+        accuracy_text(study.outputs, calibration.validation));
   for (const std::string& warning : calibration.validation.warnings)
     messages.warn(study.explained(warning));
   try {

@@ -25,7 +25,10 @@ class WarningTally {
     for (const std::string& warning : warnings) {
       const std::string code = eb::Warning::from_text(warning).code;
       // A held-out run may well lie at the edge of the others, or of the prior.
-      if (code == "prior-bound" || code == "setting-outside-runs") continue;
+      if (code == "prior-bound" || code == "setting-outside-runs" || code == "outside-runs")
+        continue;
+      // This one is shown with its fit, whose own runs it counts.
+      if (code == "outlier-run") continue;
       Kind& kind = kinds_[source + code];
       kind.calibrations.insert(calibration);
       // The least example does not depend on the order of the threads.
@@ -141,8 +144,16 @@ void run_check(const Settings& settings) {
   WarningTally tally;
   const SamplerSettings light = lightened(settings.sampler);
   const auto fit = [&](const eb::Matrix& inputs, const eb::Matrix& outputs) {
-    return study.fit(inputs, outputs, settings.fit,
-                     {settings.seed, options.threads, until_interrupted});
+    const Runs some = study.runs.matching(inputs, outputs);
+    eb::GaussianProcess emulator =
+        study.fit(some, settings.fit, {settings.seed, options.threads, until_interrupted});
+    for (const std::string& warning : emulator.warnings()) {
+      const Notice notice = study.explained(warning, &some);
+      if (notice.code == "outlier-run" &&
+          std::ranges::count(messages.warnings(), notice.subject, &Notice::subject) == 0)
+        messages.warn(notice);
+    }
+    return emulator;
   };
   const auto calibrate = [&](const eb::GaussianProcess& emulator,
                              const eb::Observations& likelihood, std::uint64_t seed) {

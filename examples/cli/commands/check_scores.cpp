@@ -25,15 +25,18 @@ eb::Vector CheckScores::widths(std::size_t method) const {
 
 std::string CheckScores::verdict(std::size_t method) const {
   const eb::HoldoutScore& score = result.methods[method];
-  // The scatter between a few runs may be 0 by chance, so the error is at least the binomial one.
-  const auto intervals = static_cast<double>(score.lower.size());
-  const double error = std::fmax(score.overall_error, std::sqrt(level * (1 - level) / intervals));
-  const double excess = score.overall_coverage - level;
+  const double error = score.weighted_error;
+  const double excess = score.weighted_coverage - level;
   std::string judgement = "consistent with " + format_number(level);
   if (excess < -2 * error) judgement = "too narrow; do not rely on these intervals";
   if (excess > 2 * error) judgement = "wider than they need be";
+  Strings failing;
+  for (const eb::Index k : score.too_narrow)
+    failing.push_back(inputs[static_cast<std::size_t>(k)].name);
+  if (!failing.empty())
+    judgement = "too narrow for " + quoted_list(failing) + "; do not rely on these intervals";
   if (result.runs.size() < 10) judgement = "too few runs to judge";
-  return name_of(methods[method]) + " holds " + format_fixed(score.overall_coverage, 2) + " +- " +
+  return name_of(methods[method]) + " holds " + format_fixed(score.weighted_coverage, 2) + " +- " +
          format_fixed(error, 2) + ": " + judgement + "\n";
 }
 
@@ -53,7 +56,8 @@ std::string CheckScores::text() const {
   return "The share of " + format_number(100 * level, 6) +
          "% intervals that hold the true input, and their mean width, over " +
          counted(std::ssize(result.runs), "held-out run") +
-         (result.complete ? "\n" : " (INCOMPLETE)\n") + aligned(cells) + "\n" + verdicts;
+         (result.complete ? "\n" : " (INCOMPLETE)\n") + aligned(cells) +
+         "\nOver all inputs, weighing most those that the data narrow most\n" + verdicts;
 }
 
 std::string CheckScores::csv() const {

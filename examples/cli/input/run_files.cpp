@@ -113,8 +113,28 @@ void require_same_runs(const std::vector<Table>& tables, const SharedColumns& sh
   require_same_labels(tables);
 }
 
+/// Finds the optional columns that are not wanted as something else, and notes those left over.
+void finish_block(RunBlock& block, std::vector<Columns> used, const Strings& optional,
+                  Messages& messages) {
+  block.extras.resize(optional.size());
+  for (std::size_t t = 0; t < block.tables.size(); ++t) {
+    const Strings& names = block.tables[t].names();
+    std::map<std::string, std::size_t> spare;
+    for (std::size_t column = 0; column < names.size(); ++column)
+      spare.emplace(names[column], column);
+    for (const std::size_t column : used[t]) spare.erase(names[column]);
+    for (std::size_t k = 0; k < optional.size(); ++k) {
+      if (!spare.contains(optional[k])) continue;
+      block.extras[k] = {t, spare[optional[k]]};
+      used[t].push_back(spare[optional[k]]);
+    }
+    note_ignored(block.tables[t], used[t], messages);
+  }
+}
+
 RunBlock join_by_column(std::vector<Table> tables, const SharedColumns& shared,
-                        const Strings& wanted, const std::string& files, Messages& messages) {
+                        const Strings& wanted, const Strings& optional, const std::string& files,
+                        Messages& messages) {
   require_same_runs(tables, shared);
   Strings header;
   std::vector<RunSource> places;
@@ -133,20 +153,21 @@ RunBlock join_by_column(std::vector<Table> tables, const SharedColumns& shared,
   messages.note(files + ": joined by column" +
                 (shared.ids.empty() ? ", in the order of their rows"
                                     : "; the columns that they share agree in every run"));
+  std::vector<Columns> all_used;
   for (std::size_t t = 0; t < tables.size(); ++t) {
-    Columns used = find_columns(tables[t], held[t]);
+    Columns& used = all_used.emplace_back(find_columns(tables[t], held[t]));
     for (const auto& [here, first] : shared.ids) {
       if (here.table == t) used.push_back(here.column);
       if (first.table == t) used.push_back(first.column);
     }
-    note_ignored(tables[t], used, messages);
   }
   block.tables = std::move(tables);
+  finish_block(block, all_used, optional, messages);
   return block;
 }
 
 RunBlock whole_runs(Table table, const SharedColumns& shared, const Strings& wanted,
-                    Messages& messages) {
+                    const Strings& optional, Messages& messages) {
   Columns columns;
   try {
     columns = find_columns(table, wanted);
@@ -156,27 +177,29 @@ RunBlock whole_runs(Table table, const SharedColumns& shared, const Strings& wan
                                       in_quotes(*shared.wanted) +
                                       ", so they are joined by row and each needs every column");
   }
-  note_ignored(table, columns, messages);
+
   RunBlock block;
   for (const std::size_t column : columns) block.sources.push_back({0, column});
   block.tables.push_back(std::move(table));
+  finish_block(block, {columns}, optional, messages);
   return block;
 }
 
 }  // namespace
 
 std::vector<RunBlock> read_run_files(const Strings& files, const Strings& wanted,
-                                     Messages& messages) {
+                                     const Strings& optional, Messages& messages) {
   std::vector<Table> tables;
   tables.reserve(files.size());
   for (const std::string& file : files) tables.push_back(read_table(file, {wanted}, messages));
   const SharedColumns shared = shared_columns(tables, wanted);
   std::vector<RunBlock> blocks;
   if (tables.size() > 1 && !shared.wanted) {
-    blocks.push_back(join_by_column(std::move(tables), shared, wanted, file_list(files), messages));
+    blocks.push_back(
+        join_by_column(std::move(tables), shared, wanted, optional, file_list(files), messages));
   } else {
     for (Table& table : tables) {
-      blocks.push_back(whole_runs(std::move(table), shared, wanted, messages));
+      blocks.push_back(whole_runs(std::move(table), shared, wanted, optional, messages));
     }
   }
   return blocks;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <vector>
 
 #include "cli/input/columns.hpp"
@@ -15,7 +16,8 @@ struct RunBlock {
     std::size_t column;
   };
   std::vector<support::Table> tables{};
-  std::vector<Source> sources{};  ///< Where each wanted name is.
+  std::vector<Source> sources{};                ///< Where each wanted name is.
+  std::vector<std::optional<Source>> extras{};  ///< Where each optional one is, if anywhere.
 
   [[nodiscard]] std::size_t rows() const { return tables.front().rows(); }
 };
@@ -23,7 +25,7 @@ struct RunBlock {
 /// Files that share none of the wanted columns are joined by column, into one block. Any other
 /// column that they share identifies the runs, and must agree. Otherwise each file is a block.
 std::vector<RunBlock> read_run_files(const Strings& files, const Strings& wanted,
-                                     Messages& messages);
+                                     const Strings& optional, Messages& messages);
 
 /// a.csv and b.csv
 std::string file_list(const Strings& files);

@@ -1,6 +1,7 @@
 #include "cli/input/runs.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <iterator>
 #include <optional>
 #include <utility>
@@ -61,7 +62,46 @@ void warn_of_dropped(const support::Table& table, const std::vector<std::size_t>
 struct RunList {
   std::vector<double> values{};  // Each run's inputs and then its outputs.
   std::vector<std::vector<support::Place>> origins{};
+  std::vector<double> errors{};
 };
+
+/// -1 for an output with no such column, and NaN for a cell that cannot be a standard error.
+double read_standard_error(const RunBlock& block, std::size_t row,
+                           const std::optional<RunBlock::Source>& source) {
+  if (!source) return -1;
+  try {
+    const double error = block.tables[source->table].number(row, source->column);
+    return error >= 0 ? error : NAN;
+  } catch (const BadInput&) {
+    return NAN;
+  }
+}
+
+/// From each run's errors in turn. None unless every run has them all.
+eb::Matrix usable_errors(const std::vector<double>& errors, const Runs& runs, Messages& messages) {
+  const auto outputs = static_cast<std::size_t>(runs.outputs.cols());
+  std::size_t next = 0;
+  // Files that are joined by row must all have the same such columns.
+  const auto bad = std::ranges::find_if(errors, [&](double error) {
+    return (error < 0) != (errors[next++ % outputs] < 0) || std::isnan(error);
+  });
+  if (bad != errors.end()) {
+    const support::Place& place =
+        runs.origins[static_cast<std::size_t>((bad - errors.begin()) / runs.outputs.cols())].back();
+    messages.note(BadInput(place,
+                           "a standard error is missing, or is not a number of at least 0, so the "
+                           "columns that end in _se are ignored")
+                      .what());
+  }
+  if (bad != errors.end() || std::ranges::max(errors) <= 0) return {};
+  messages.note(
+      "the columns that end in _se are the runs' standard errors, so the observations are compared "
+      "with the simulator's mean");
+  eb::Matrix all = runs.outputs;
+  for (eb::Index i = 0; i < all.size(); ++i)
+    all(i / all.cols(), i % all.cols()) = std::max(errors[static_cast<std::size_t>(i)], 0.0);
+  return all;
+}
 
 void append_runs(const RunBlock& block, const Inputs& inputs, bool drop_failed, RunList& runs,
                  Messages& messages) {
@@ -77,6 +117,8 @@ void append_runs(const RunBlock& block, const Inputs& inputs, bool drop_failed, 
       runs.values.push_back(j < inputs.size() ? read_input(table, row, column, inputs[j])
                                               : table.number(row, column));
     }
+    for (const auto& source : block.extras)
+      runs.errors.push_back(read_standard_error(block, row, source));
     std::vector<support::Place>& origin = runs.origins.emplace_back();
     for (const support::Table& table : block.tables) origin.push_back(table.place(row));
   }
@@ -92,7 +134,9 @@ Runs read_runs(const Strings& files, const Inputs& inputs, const Strings& output
   const Strings names = joined(names_of(inputs), outputs);
   RunList runs;
   Strings unused;
-  for (const RunBlock& block : read_run_files(files, names, messages)) {
+  Strings errors;
+  for (const std::string& output : outputs) errors.push_back(output + "_se");
+  for (const RunBlock& block : read_run_files(files, names, errors, messages)) {
     append_runs(block, inputs, drop_failed, runs, messages);
     for (const support::Table& table : block.tables) {
       std::ranges::copy_if(table.names(), std::back_inserter(unused), [&](const std::string& name) {
@@ -122,7 +166,30 @@ Runs read_runs(const Strings& files, const Inputs& inputs, const Strings& output
                        " in every run; vary it, or remove it from the priors");
   }
   read.inputs = scaled(inputs, read.inputs);
+  read.standard_errors = usable_errors(runs.errors, read, messages);
   return read;
+}
+
+Runs Runs::matching(const eb::Matrix& some_inputs, const eb::Matrix& some_outputs) const {
+  const auto same = [](const eb::Matrix& a, eb::Index i, const eb::Matrix& b, eb::Index j) {
+    for (eb::Index k = 0; k < a.cols(); ++k) {
+      if (a(i, k) != b(j, k)) return false;
+    }
+    return true;
+  };
+  Runs some{some_inputs,
+            some_outputs,
+            {},
+            unused,
+            eb::Matrix(some_inputs.rows(), standard_errors.cols())};
+  for (eb::Index i = 0, next = 0; i < inputs.rows() && next < some_inputs.rows(); ++i) {
+    if (!same(inputs, i, some_inputs, next) || !same(outputs, i, some_outputs, next)) continue;
+    some.origins.push_back(origins[static_cast<std::size_t>(i)]);
+    for (eb::Index j = 0; j < standard_errors.cols(); ++j)
+      some.standard_errors(next, j) = standard_errors(i, j);
+    ++next;
+  }
+  return some;
 }
 
 eb::Matrix read_points(const support::Table& table, const Inputs& inputs) {

@@ -15,6 +15,11 @@ struct Runs {
   /// transposed file it has a `column_number` and no line. Empty for a saved emulator's runs.
   std::vector<std::vector<support::Place>> origins{};
   Strings unused{};  ///< The names of the other columns.
+  eb::Matrix
+      standard_errors{};  ///< Of the outputs, from columns called NAME_se. Empty if there are none.
+
+  /// Those of the runs that have these inputs and outputs, which are in their order.
+  [[nodiscard]] Runs matching(const eb::Matrix& some_inputs, const eb::Matrix& some_outputs) const;
 };
 
 /// The runs of all the files, joined as `read_run_files` says. A failed run is refused, or dropped

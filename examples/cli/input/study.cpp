@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdlib>
 #include <utility>
 
 #include "cli/input/emulator_file.hpp"
@@ -18,12 +19,46 @@ using support::BadInput;
 using support::format_number;
 using support::in_quotes;
 
-void require_fit_settings(const FitSettings& fit, const Strings& outputs) {
-  if (fit.nugget.value_or(0) > 0 && !fit.independent_outputs && outputs.size() > 1) {
+void require_fit_settings(const Settings& settings, const Strings& outputs) {
+  const FitSettings& fit = settings.fit;
+  if (fit.components && fit.structure == "independent")
+    throw BadInput("independent outputs have no --components");
+  if (fit.scale == "log" && settings.observations.empty())
+    throw BadInput("a log-density is emulated as it is; leave out --scale log");
+  if (fit.nugget.value_or(0) == 0) return;
+  if (fit.scale == "log")
+    throw BadInput("--nugget is in the outputs' units, so it needs --scale linear");
+  if (outputs.size() > 1 &&
+      (fit.components || fit.structure == "separable" || fit.structure == "components")) {
     throw BadInput(
-        "--nugget is in the outputs' units, which principal components do not have; add "
-        "--independent-outputs, or use --nugget 0");
+        "--nugget is in the outputs' units, which components do not have; use "
+        "--independent-outputs, or --nugget 0");
   }
+}
+
+/// For each output, the geometric mean of its observations' sds, or 0 if none is known.
+eb::Vector typical_sds(const std::vector<eb::Observation>& rows, eb::Index outputs) {
+  eb::Vector sds = eb::Vector::Zero(outputs);
+  eb::Vector counts = sds;
+  for (const eb::Observation& one : rows) {
+    if (!one.sd.is_known()) continue;
+    sds[one.output] += std::log(one.sd.known());
+    counts[one.output] += 1;
+  }
+  for (eb::Index j = 0; j < outputs; ++j) sds[j] = counts[j] > 0 ? std::exp(sds[j] / counts[j]) : 0;
+  return sds;
+}
+
+/// The library counts runs from 1, and the user sees files and lines.
+void locate_run(Notice& notice, const Runs& runs) {
+  const auto run = static_cast<std::size_t>(std::atoll(notice.subject.c_str()));
+  const std::string start = "Run " + notice.subject;
+  if (run < 1 || run > runs.origins.size() || !notice.message.starts_with(start)) return;
+  const support::Place& place = runs.origins[run - 1].back();
+  notice.subject = std::to_string(place.row > 0 ? place.row : place.column_number);
+  notice.message.replace(
+      0, start.size(),
+      "The run in " + place.file + (place.row > 0 ? ", row " : ", column ") + notice.subject + ",");
 }
 
 void require_roles(const Inputs& inputs, const Settings& settings) {
@@ -102,8 +137,12 @@ Study read_study(const Settings& settings, Messages& messages) {
     std::erase_if(inputs, [](const Input& input) { return input.role == Role::control; });
     inputs.insert(inputs.end(), controls.begin(), controls.end());
     require_distinct(joined(names_of(inputs), outputs));
-    require_fit_settings(settings.fit, outputs);
+    require_fit_settings(settings, outputs);
     runs = read_runs(settings.runs, inputs, outputs, settings.drop_failed, messages);
+    if (runs.standard_errors.size() > 0 && settings.fit.nugget) {
+      messages.note("--nugget takes the place of the runs' standard errors");
+      runs.standard_errors = {};
+    }
     constants = remove_constants(inputs, runs, messages);
   } else {
     const SavedEmulator saved = read_emulator(settings.emulator, settings.threads.value_or(0));
@@ -115,7 +154,7 @@ Study read_study(const Settings& settings, Messages& messages) {
       messages.note(in_quotes(input.name) + " is no input of " + settings.emulator +
                     ", so its fixed value is not used");
     inputs = match_priors(inputs, saved, settings.emulator);
-    emulator = saved.emulator;
+    emulator = settings.fit.observed_mean ? saved.emulator.of_mean() : saved.emulator;
     outputs = saved_outputs(*emulator, settings);
     runs = {emulator->run_inputs(), emulator->run_outputs()};
   }
@@ -179,20 +218,24 @@ bool Study::has_controls_or_discrepancy() const {
   return !inputs.controls().empty() || has_discrepancy();
 }
 
-eb::GaussianProcess Study::fit(const eb::Matrix& run_inputs, const eb::Matrix& run_outputs,
-                               const FitSettings& settings, const Execution& execution) const {
-  eb::Names names{.outputs = outputs};
-  for (const Input& input : inputs.all) names.inputs.push_back(input.scaled_name());
-  return fit_emulator(run_inputs, run_outputs, std::ssize(inputs.controls()), names, settings,
-                      execution);
+eb::GaussianProcess Study::fit(const Runs& some, const FitSettings& settings,
+                               const Execution& execution) const {
+  eb::EmulatorOptions options{.standard_errors = some.standard_errors,
+                              .observation_sd = typical_sds(observations, std::ssize(outputs)),
+                              .controls = std::ssize(inputs.controls()),
+                              .names = {.outputs = outputs}};
+  for (const Input& input : inputs.all) options.names.inputs.push_back(input.scaled_name());
+  // The closed forms for a log-density need it to be normal.
+  if (observations.empty()) options.scale = eb::Scale::linear;
+  return fit_emulator(some.inputs, some.outputs, options, settings, execution);
 }
 
 eb::GaussianProcess Study::emulator(const Settings& settings) const {
   if (saved) return *saved;
   ProgressLine line;
-  return with_scales(fit(runs.inputs, runs.outputs, settings.fit,
-                         {settings.seed, settings.threads.value_or(0), line.callback()}),
-                     inputs.all);
+  return with_scales(
+      fit(runs, settings.fit, {settings.seed, settings.threads.value_or(0), line.callback()}),
+      inputs.all);
 }
 
 Problem Study::problem(const eb::GaussianProcess& emulator, const Likelihood& data) const {
@@ -203,9 +246,10 @@ Problem Study::problem(const eb::GaussianProcess& emulator, const Likelihood& da
   return make_problem(make_prior(inputs.sampled), {emulator, settings, inputs.held_columns}, data);
 }
 
-Notice Study::explained(const std::string& warning) const {
+Notice Study::explained(const std::string& warning, const Runs* fitted) const {
   const eb::Warning parts = eb::Warning::from_text(warning);
   Notice notice{parts.code, parts.subject, parts.message};
+  if (notice.code == "outlier-run") locate_run(notice, fitted != nullptr ? *fitted : runs);
   for (std::size_t k = 0; k < inputs.all.size(); ++k) {
     const Input& input = inputs.all[k];
     if (!input.log || notice.subject != input.scaled_name()) continue;

@@ -36,8 +36,7 @@ struct Study {
   [[nodiscard]] bool has_discrepancy() const;
 
   /// A new fit to some of the runs. An interrupt throws `eb::Stopped`.
-  [[nodiscard]] eb::GaussianProcess fit(const eb::Matrix& run_inputs, const eb::Matrix& run_outputs,
-                                        const FitSettings& settings,
+  [[nodiscard]] eb::GaussianProcess fit(const Runs& some, const FitSettings& settings,
                                         const Execution& execution) const;
 
   /// The saved emulator, or else a fit to all the runs.
@@ -46,7 +45,8 @@ struct Study {
   [[nodiscard]] Problem problem(const eb::GaussianProcess& emulator, const Likelihood& data) const;
 
   /// One of the library's warnings, with the user's names and units for any input on the log scale.
-  [[nodiscard]] Notice explained(const std::string& warning) const;
+  /// `fitted` is the emulator's runs, if those are not all.
+  [[nodiscard]] Notice explained(const std::string& warning, const Runs* fitted = nullptr) const;
 };
 
 Study read_study(const Settings& settings, Messages& messages);

@@ -9,8 +9,8 @@
 namespace cli {
 
 ResultsFolder::ResultsFolder(const Settings& settings, bool predicts_reality)
-    : folder_(settings.out),
-      replaceable_{"draws.csv", "summary.csv", "predictive.csv", "warnings.csv", "report.html"} {
+    : folder_(settings.out), replaceable_{"draws.csv",    "summary.csv",  "predictive.csv",
+                                          "warnings.csv", "accuracy.csv", "report.html"} {
   for (const std::string method : method_names) {
     for (const char* table : {"draws-", "summary-", "predictive-", "reality-"}) {
       replaceable_.push_back(table + method + ".csv");

@@ -112,6 +112,31 @@ Cells validation_cells(const Strings& outputs, const eb::Validation& validation)
   return cells;
 }
 
+std::string accuracy_text(const Strings& outputs, const eb::Validation& validation) {
+  const Cells cells = validation_cells(outputs, validation);
+  if (outputs.size() <= most_printed_outputs) return aligned(cells);
+  std::vector<std::pair<double, std::size_t>> order;
+  for (std::size_t j = 0; j < outputs.size(); ++j)
+    order.emplace_back(validation.q2[as_index(j)], j + 1);
+  std::ranges::sort(order);
+  Cells worst{cells[0]};
+  for (std::size_t k = 0; k < most_printed_outputs / 2; ++k)
+    worst.push_back(cells[order[k].second]);
+  return aligned(worst) + "Those are the worst of " + std::to_string(outputs.size()) +
+         " outputs; accuracy.csv has them all.\n";
+}
+
+std::string accuracy_csv(const Strings& outputs, const eb::Validation& validation) {
+  support::CsvWriter csv({"output", "q2", "rmse", "coverage95"});
+  for (eb::Index j = 0; j < std::ssize(outputs); ++j)
+    csv.text(outputs[static_cast<std::size_t>(j)])
+        .number(validation.q2[j])
+        .number(validation.rmse[j])
+        .number(validation.coverage95[j])
+        .end_row();
+  return csv.str();
+}
+
 Cells summary_cells(const eb::Summary& summary) {
   Cells cells{summary_header()};
   for (const eb::VariableSummary& v : summary.variables) {
@@ -169,14 +194,15 @@ std::string describe_emulator(const eb::GaussianProcess& emulator) {
   std::string kernel = "squared-exponential";
   if (emulator.kernel() == eb::KernelKind::matern52) kernel = "matern52";
   if (emulator.kernel() == eb::KernelKind::matern32) kernel = "matern32";
+  const std::string older = (emulator.uses_principal_components()
+                                 ? counted(emulator.latent_dimension(), "principal component")
+                                 : "one GP per output") +
+                            "; kernel " + kernel;
   return counted(emulator.run_inputs().rows(), "run") + ", " +
          counted(emulator.input_dimension() - emulator.controls(), "input") +
          (emulator.controls() > 0 ? ", " + counted(emulator.controls(), "control") : "") + " and " +
          counted(emulator.output_dimension(), "output") + "; " +
-         (emulator.uses_principal_components()
-              ? counted(emulator.latent_dimension(), "principal component")
-              : "one GP per output") +
-         "; kernel " + kernel;
+         (emulator.description().empty() ? older : emulator.description());
 }
 
 }  // namespace cli

@@ -33,4 +33,10 @@ Cells predictive_cells(const Calibration& calibration);
 /// "30 runs, 2 inputs and 6 outputs; ..."
 std::string describe_emulator(const eb::GaussianProcess& emulator);
 
+/// With more outputs than this, only the worst are printed, and all go to a file.
+inline constexpr std::size_t most_printed_outputs = 20;
+
+std::string accuracy_text(const Strings& outputs, const eb::Validation& validation);
+std::string accuracy_csv(const Strings& outputs, const eb::Validation& validation);
+
 }  // namespace cli

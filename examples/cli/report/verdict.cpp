@@ -25,15 +25,21 @@ constexpr std::array concerns{
     Concern{"incomplete", "the run was stopped before it finished", "Run it again."},
     Concern{"not-converged", "the sampler has not converged",
             "Sample for longer, as the warning below says."},
+    Concern{"outlier-run", "a run disagrees grossly with the others",
+            "If that run failed, remove it and calibrate again."},
+    Concern{"design", "the runs cannot show what the emulator must assume",
+            "Add runs that vary all inputs at once, as emubayes design gives."},
     Concern{"misfit", "no inputs explain the observations within their errors",
             "Check the units and the priors. Then let the sds be inferred, or allow the simulator "
             "a discrepancy."},
     Concern{"prior-bound", "the data push an input against a bound of its prior",
             "Widen that prior and add runs there, if the input could lie beyond it."},
+    Concern{"outside-runs", "the posterior lies outside the cloud of runs",
+            "Add the runs that emubayes suggest proposes, and calibrate again."},
     Concern{"far-observation", "an observation is far from every run",
             "Check its units, or add runs that reach it."},
     Concern{"overconfident-emulator", "the emulator understates its own error",
-            "Add runs, or transform the output."},
+            "Add runs, or try --kernel matern32."},
     Concern{"inner-sampler", "separate modes may have the wrong weights",
             "Run again with more --particles, and compare."}};
 

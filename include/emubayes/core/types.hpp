@@ -1,10 +1,12 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <limits>
 #include <string>
 #include <vector>
 
+#include "emubayes/core/output_scale.hpp"
 #include "emubayes/detail/config.hpp"
 
 namespace emubayes {
@@ -35,11 +37,15 @@ struct Gaussian {
   Matrix covariance{};
 };
 
-/// outputs = offset + weights * latent + noise.
+/// outputs = offset + weights * latent + noise, each on its own scale.
 struct OutputMap {
   Vector offset{};
-  Matrix weights{};           ///< Outputs by latent functions.
-  Matrix noise_covariance{};  ///< Of what the latent functions leave unexplained.
+  Matrix weights{};                   ///< Outputs by latent functions.
+  Matrix noise_covariance{};          ///< Of what the latent functions leave unexplained.
+  std::vector<OutputScale> scales{};  ///< One per output, or none if all are linear.
+  /// For noise that varies with the inputs: a further variance of each latent function. It ignores
+  /// any entries of u after the inputs. It may be empty.
+  std::function<Vector(const Vector& u)> latent_noise{};
 };
 
 namespace detail {

@@ -62,6 +62,15 @@ struct HoldoutScore {
   Vector width{};     ///< For each input, their mean width.
   double overall_coverage = 0;
   double overall_error = 0;  ///< Its standard error, from the scatter between runs.
+  /// For each input, how much the data narrow it: 1 less its width over that of the runs' own
+  /// spread.
+  Vector informed{};
+  /// The coverage with each input weighted by the square of that, since the interval of an input
+  /// that the data ignore is right whatever the method does.
+  double weighted_coverage = 0;
+  double weighted_error = 0;  ///< Its standard error, which is at least the binomial one.
+  /// The inputs whose own coverage is too low. By chance, 2.5% of sound methods have one.
+  std::vector<Index> too_narrow{};
 };
 
 struct HoldoutResult {
@@ -79,7 +88,7 @@ using Intervals = std::vector<Matrix>;
 Intervals central_intervals(const std::vector<Draws>& methods, double level, Index inputs);
 
 HoldoutResult score_intervals(const std::vector<Intervals>& by_run, const Matrix& inputs,
-                              Index planned);
+                              Index planned, double level);
 
 /// Runs that are held out together.
 struct RunGroups {
@@ -159,7 +168,7 @@ HoldoutResult check_holdout(const Matrix& inputs, const Matrix& outputs, const L
       break;
     }
   }
-  return detail::score_intervals(by_run, grouped.sampled, tests);
+  return detail::score_intervals(by_run, grouped.sampled, tests, options.level);
 }
 
 }  // namespace emubayes

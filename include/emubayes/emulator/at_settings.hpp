@@ -9,6 +9,7 @@
 #include "emubayes/core/detail/latent.hpp"
 #include "emubayes/core/detail/layout.hpp"
 #include "emubayes/core/detail/problem_checks.hpp"
+#include "emubayes/core/detail/scaled_moments.hpp"
 #include "emubayes/core/offers.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/emulator/detail/latent_at_settings.hpp"
@@ -41,8 +42,9 @@ class AtSettings {
   [[nodiscard]] const std::vector<Index>& columns() const { return layout_->held(); }
   [[nodiscard]] Index input_dimension() const { return latent_.input_dimension(); }
   [[nodiscard]] Index output_dimension() const { return map_->offset.size() * layout_->count(); }
+  /// For an output on a log scale, this is the median.
   [[nodiscard]] Vector predict(const Vector& u) const {
-    return detail::outputs_at_settings(*map_, latent_.predict(u));
+    return detail::unscaled(map_->scales, detail::outputs_at_settings(*map_, latent_.predict(u)));
   }
 
   /// Each output has the same name at every setting.
@@ -59,9 +61,7 @@ class AtSettings {
   [[nodiscard]] const detail::LatentAtSettings<detail::LatentOf<E>>& latent() const {
     return latent_;
   }
-  [[nodiscard]] OutputMap output_map() const {
-    return detail::map_at_settings(*map_, layout_->count());
-  }
+  [[nodiscard]] OutputMap output_map() const { return detail::map_at_settings(*map_, layout_); }
 
  private:
   [[nodiscard]] detail::GpShortcuts shortcuts() const {

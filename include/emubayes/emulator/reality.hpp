@@ -1,14 +1,19 @@
 #pragma once
 
+#include <memory>
+
 #include "emubayes/core/concepts.hpp"
 #include "emubayes/core/detail/access.hpp"
 #include "emubayes/core/detail/latent.hpp"
 #include "emubayes/core/detail/layout.hpp"
 #include "emubayes/core/detail/problem_checks.hpp"
+#include "emubayes/core/detail/whole_emulator.hpp"
 #include "emubayes/core/draws.hpp"
 #include "emubayes/core/offers.hpp"
 #include "emubayes/core/problem.hpp"
+#include "emubayes/core/types.hpp"
 #include "emubayes/detail/require.hpp"
+#include "emubayes/emulator/detail/latent_at_settings.hpp"
 #include "emubayes/emulator/detail/reality_sampler.hpp"
 #include "emubayes/emulator/prediction.hpp"
 #include "emubayes/likelihood/observations.hpp"
@@ -42,8 +47,10 @@ RealityDraws predict_reality(const Problem<P, E, Observations>& problem, const D
   if constexpr (EmulatorAtSettings<E>) {
     if (all.values.cols() > 0) {
       const E wider(problem.emulator().base(), all.values, problem.emulator().columns());
-      RealityDraws result = draw(detail::prediction_source(wider.latent(), all.values,
-                                                           detail::output_map_of(wider.base())));
+      OutputMap map = detail::output_map_of(wider.base());
+      map.latent_noise = detail::noise_at_settings(
+          map, std::make_shared<const detail::Layout>(detail::layout_of(wider)));
+      RealityDraws result = draw(detail::prediction_source(wider.latent(), all.values, map));
       static_cast<void>(detail::runs_of(wider, result.warnings));
       return result;
     }

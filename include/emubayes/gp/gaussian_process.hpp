@@ -1,11 +1,13 @@
 #pragma once
 
 #include <memory>
+#include <string>
 #include <utility>
 #include <vector>
 
 #include "emubayes/core/detail/access.hpp"
 #include "emubayes/core/detail/latent.hpp"
+#include "emubayes/core/detail/scaled_moments.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/gp/detail/definition.hpp"
@@ -13,23 +15,19 @@
 #include "emubayes/gp/detail/trajectory.hpp"
 #include "emubayes/gp/hyperparameters.hpp"
 #include "emubayes/gp/kernel.hpp"
+#include "emubayes/gp/predictions.hpp"
 #include "emubayes/gp/recipe.hpp"
 
 namespace emubayes {
-
-/// One row per point and one column per output.
-struct Predictions {
-  Matrix mean{};
-  Matrix latent_variance{};  ///< Of the smooth function.
-  Matrix noisy_variance{};   ///< Of a new run: with the nuggets and any dropped components.
-};
 
 /// One function drawn from a GP emulator. It owns what it needs.
 class GpTrajectory {
  public:
   GpTrajectory(detail::LatentTrajectory latent, std::shared_ptr<const OutputMap> map);
 
-  Vector operator()(const Vector& u) const { return detail::mapped(*map_, latent_(u)); }
+  Vector operator()(const Vector& u) const {
+    return detail::unscaled(map_->scales, detail::mapped(*map_, latent_(u)));
+  }
 
   /// One point per row, in and out.
   [[nodiscard]] Matrix evaluate_rows(const Matrix& inputs) const;
@@ -39,8 +37,8 @@ class GpTrajectory {
   std::shared_ptr<const OutputMap> map_;
 };
 
-/// Independent latent GPs and a linear map to the outputs. fit_gp, fit_principal_components,
-/// condition_gp and load_gp make one. Immutable, and cheap to copy.
+/// Independent latent GPs and a linear map to the outputs. fit_emulator, fit_gp,
+/// fit_principal_components, condition_gp and load_gp make one. Immutable, and cheap to copy.
 class GaussianProcess {
  public:
   explicit GaussianProcess(detail::Recipe recipe, Index threads = 1);
@@ -59,7 +57,11 @@ class GaussianProcess {
   [[nodiscard]] const OutputMap& output_map() const { return *map_; }
   [[nodiscard]] const detail::LatentGps& latent() const { return latent_; }
 
-  /// One per latent GP: per output, or per principal component.
+  /// What fit_emulator chose, in words. Empty for the other fits.
+  [[nodiscard]] const std::string& description() const { return recipe_->description; }
+
+  /// One per latent GP: per output, or per principal component. They are on the scales of
+  /// output_map().
   [[nodiscard]] const std::vector<Hyperparameters>& hyperparameters() const;
 
   /// The variance added to each nugget so that the kernel matrix could be factored.
@@ -68,6 +70,7 @@ class GaussianProcess {
   /// Per latent GP. NaN for one without variance.
   [[nodiscard]] Vector log_marginal_likelihood() const;
 
+  /// This and the next four are in the outputs' own units, whatever scales were fitted.
   [[nodiscard]] Vector predict(const Vector& u) const;
 
   /// The variance is the latent one, without the nugget.
@@ -81,7 +84,8 @@ class GaussianProcess {
 
   [[nodiscard]] GpTrajectory draw_trajectory(Rng& rng) const;
 
-  /// Conditioned on more runs, with the same hyperparameters and principal components.
+  /// Conditioned on more runs, with the same hyperparameters and principal components. If the old
+  /// runs have standard errors, the new get their root mean square.
   [[nodiscard]] GaussianProcess with_runs(const Matrix& inputs, const Matrix& outputs) const;
 
   /// With this many Fourier features per latent GP in each trajectory. The default is 256.
@@ -89,10 +93,15 @@ class GaussianProcess {
 
   [[nodiscard]] GaussianProcess with_notes(const Notes& notes) const;
 
+  /// For a stochastic simulator whose mean is what was observed, not one run. The likelihood then
+  /// leaves out the nuggets. On a log scale this is the median.
+  [[nodiscard]] GaussianProcess of_mean() const;
+
  private:
   friend struct detail::Access;
 
-  /// Each run from all the others, in closed form. The hyperparameters and any principal
+  /// Each run from all the others. Unless fit_emulator made this, the hyperparameters and any
+  /// principal
   /// components still come from all runs.
   [[nodiscard]] Predictions predict_left_out() const;
 
@@ -115,7 +124,12 @@ class GaussianProcess {
 
   [[nodiscard]] Matrix squared_weights() const;
 
-  [[nodiscard]] Predictions to_outputs(const Matrix& mean, const Matrix& variance) const;
+  /// On the outputs' scales.
+  [[nodiscard]] Moments scaled_moments(const Vector& u) const;
+
+  /// The inputs are in rows, and the latent moments in columns.
+  [[nodiscard]] Predictions to_outputs(const Matrix& inputs, const Matrix& mean,
+                                       const Matrix& variance) const;
 
   detail::LatentGps latent_;
   std::shared_ptr<const OutputMap> map_;

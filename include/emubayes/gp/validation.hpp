@@ -2,6 +2,7 @@
 
 #include "emubayes/core/types.hpp"
 #include "emubayes/gp/gaussian_process.hpp"
+#include "emubayes/gp/predictions.hpp"
 
 namespace emubayes {
 

@@ -7,7 +7,7 @@
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/numerics/normal.hpp"
-#include "emubayes/likelihood/detail/projected_gaussian.hpp"
+#include "emubayes/likelihood/detail/projected_observations.hpp"
 
 namespace emubayes {
 
@@ -47,7 +47,7 @@ class GaussianLikelihood {
 
   void require_outputs(Index outputs) const;
 
-  [[nodiscard]] detail::ProjectedGaussian projected(const OutputMap& map) const;
+  [[nodiscard]] detail::ProjectedObservations projected(const OutputMap& map) const;
 
   [[nodiscard]] Warnings reach_warnings(const Matrix& run_outputs, const Names& names) const;
 

@@ -56,7 +56,7 @@ TEST_CASE("a bad noise covariance is refused with what is wrong") {
     space.write("noise.csv", text);
     space.refuse(calibrate + "--noise-covariance noise.csv", message);
   }
-  space.refuse(calibrate + "--nugget 0.1", "--independent-outputs");
+  space.refuse(calibrate + "--nugget 0.1 --components 1", "--independent-outputs");
 }
 
 TEST_CASE("bad flags are refused before any work") {

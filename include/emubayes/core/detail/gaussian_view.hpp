@@ -1,6 +1,7 @@
 #pragma once
 
 #include <concepts>
+#include <functional>
 #include <vector>
 
 #include "emubayes/core/detail/joint_law.hpp"
@@ -18,6 +19,12 @@ struct GaussianView {
   std::vector<Index> outputs{};  ///< The output that each entry measures.
   Vector scatter{};              ///< Per entry, the chi-square of its repeats about their mean.
   Vector repeats{};              ///< Per entry, the degrees of freedom of that.
+  /// For outputs on other scales, which the rest takes as straight lines: the true residuals, given
+  /// the straight ones under a law. Otherwise empty. It must not outlive the likelihood.
+  std::function<Vector(Vector, const JointLaw&)> bend{};
+
+  /// The observations less the outputs at `latent`, if the emulator errs by the law.
+  [[nodiscard]] Vector misfit(const Vector& latent, const JointLaw& law) const;
 };
 
 /// A likelihood of the latent functions that is Gaussian, given any parameters of its own in u.

@@ -8,6 +8,11 @@
 
 namespace emubayes::detail {
 
+EMUBAYES_INLINE Vector GaussianView::misfit(const Vector& latent, const JointLaw& law) const {
+  const Vector straight = plus(residual, times(weights, latent), -1);
+  return bend ? bend(straight, law) : straight;
+}
+
 EMUBAYES_INLINE void add_law(Matrix& covariance, const Matrix& weights, const JointLaw& law) {
   const Matrix by_entry = transposed(weights);
   Matrix spread(by_entry.rows(), by_entry.cols());

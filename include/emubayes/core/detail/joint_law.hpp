@@ -25,6 +25,8 @@ struct JointLaw {
 
   [[nodiscard]] Vector variances() const;
 
+  void add_variances(const Vector& more);
+
   /// The covariance matrix times x.
   [[nodiscard]] Vector covariance_times(const Vector& x) const;
 

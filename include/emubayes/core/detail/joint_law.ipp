@@ -6,6 +6,7 @@
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/numerics/linear_algebra.hpp"
+#include "emubayes/detail/require.hpp"
 
 namespace emubayes::detail {
 
@@ -17,6 +18,12 @@ EMUBAYES_INLINE MatrixView JointLaw::covariance_of(Index b) const {
 EMUBAYES_INLINE Vector JointLaw::variances() const {
   return tabulate(mean.size(),
                   [&](Index j) { return covariance[j * block_size() + j % block_size()]; });
+}
+
+EMUBAYES_INLINE void JointLaw::add_variances(const Vector& more) {
+  require_size("the output map's latent_noise", more.size(), mean.size());
+  const Index size = block_size();
+  for (Index i = 0; i < more.size(); ++i) covariance[i * size + i % size] += more[i];
 }
 
 EMUBAYES_INLINE Vector JointLaw::covariance_times(const Vector& x) const {

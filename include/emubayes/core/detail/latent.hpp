@@ -3,9 +3,11 @@
 #include <memory>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 #include "emubayes/core/concepts.hpp"
 #include "emubayes/core/detail/access.hpp"
+#include "emubayes/core/output_scale.hpp"
 #include "emubayes/core/types.hpp"
 
 // Every emulator is treated as independent latent functions and a linear map to its outputs. For
@@ -20,7 +22,7 @@ OutputMap composed(const OutputMap& outer, const OutputMap& inner);
 
 OutputMap identity_map(Index outputs);
 
-/// offset + weights latent
+/// offset + weights latent, which is on the outputs' scales.
 Vector mapped(const OutputMap& map, const Vector& latent);
 
 /// The same for latent values in columns, with the outputs in rows.
@@ -62,12 +64,14 @@ class LatentMap {
 
   const Vector& outputs(const Vector& latent) const;
 
+  /// On the outputs' scales.
   const Vector& variances(const Vector& latent) const;
 
  private:
   bool identity_;
   bool independent_ = true;
   Vector offset_;
+  std::vector<OutputScale> scales_;
   std::shared_ptr<const Matrix> weights_;
   mutable Vector outputs_, variances_;
 };
@@ -109,9 +113,10 @@ class MappedLikelihood {
 template <class L>
 concept MayLoseIndependence = requires(const L likelihood) { likelihood.keeps_independence(); };
 
-/// One that scores a whole block of chains, a row of simd::lanes each.
+/// One that may score a whole block of chains, a row of simd::lanes each.
 template <class L>
 concept ScoresRows = requires(const L likelihood, const Matrix rows, double* values) {
+  likelihood.scores_rows();
   likelihood.log_likelihood_rows(rows, values);
 };
 

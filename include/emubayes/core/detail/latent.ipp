@@ -1,8 +1,10 @@
 #pragma once
 
 #include <memory>
+#include <utility>
 
 #include "emubayes/core/detail/latent.hpp"
+#include "emubayes/core/detail/scaled_moments.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/execution/memory.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
@@ -14,7 +16,7 @@ namespace emubayes::detail {
 
 EMUBAYES_INLINE OutputMap composed(const OutputMap& outer, const OutputMap& inner) {
   return {mapped(outer, inner.offset), product(outer.weights, inner.weights),
-          outer.noise_covariance};
+          outer.noise_covariance, outer.scales};
 }
 
 EMUBAYES_INLINE OutputMap identity_map(Index outputs) {
@@ -24,9 +26,10 @@ EMUBAYES_INLINE OutputMap identity_map(Index outputs) {
 }
 
 inline bool is_identity(const OutputMap& map) {
-  return map.weights.rows() == map.weights.cols() && is_diagonal(map.weights) &&
-         count_over(map.offset.size(),
-                    [&](Index i) { return map.offset[i] != 0 || map.weights(i, i) != 1; }) == 0;
+  return map.scales.empty() && map.weights.rows() == map.weights.cols() &&
+         is_diagonal(map.weights) && count_over(map.offset.size(), [&](Index i) {
+                                       return map.offset[i] != 0 || map.weights(i, i) != 1;
+                                     }) == 0;
 }
 
 EMUBAYES_INLINE Vector mapped(const OutputMap& map, const Vector& latent) {
@@ -47,6 +50,7 @@ EMUBAYES_INLINE void require_map(const OutputMap& map, Index outputs, Index late
   require_size("a row of the output map's weights", map.weights.cols(), latents);
   require(map.noise_covariance.rows() == outputs && map.noise_covariance.cols() == outputs,
           "the output map's noise covariance must be ", outputs, " by ", outputs);
+  if (!map.scales.empty()) require_size("the output map's scales", std::ssize(map.scales), outputs);
   require_finite("the output map's offset", map.offset);
   require_finite("the output map's weights", map.weights);
   require_finite("the output map's noise covariance", map.noise_covariance);
@@ -56,6 +60,8 @@ EMUBAYES_INLINE void require_map(const OutputMap& map, Index outputs, Index late
 EMUBAYES_INLINE LatentMap::LatentMap(const OutputMap& map) : identity_(is_identity(map)) {
   if (identity_) return;
   offset_ = map.offset;
+  scales_ = map.scales;
+  independent_ = scales_.empty();
   weights_ = std::make_shared<const Matrix>(map.weights);
   for (Index j = 0; j < weights_->cols(); ++j) {
     if (count_over(offset_.size(), [&](Index i) { return map.weights(i, j) != 0; }) > 1)
@@ -68,6 +74,7 @@ EMUBAYES_INLINE const Vector& LatentMap::outputs(const Vector& latent) const {
     outputs_ = offset_;
     for (Index j = 0; j < latent.size(); ++j)
       add_scaled(outputs_.data(), latent[j], column_data(*weights_, j), offset_.size());
+    outputs_ = unscaled(scales_, std::move(outputs_));
   }
   const Vector* result = identity_ ? &latent : &outputs_;
   return *result;

@@ -5,6 +5,7 @@
 
 #include "emubayes/core/concepts.hpp"
 #include "emubayes/core/detail/access.hpp"
+#include "emubayes/core/detail/design_checks.hpp"
 #include "emubayes/core/detail/layout.hpp"
 #include "emubayes/core/detail/own_parameters.hpp"
 #include "emubayes/core/detail/sampling_prior.hpp"
@@ -55,20 +56,20 @@ Matrix prior_columns(const P& prior, Index count, Rng& rng) {
 /// n runs drawn from the prior leave about 2 / (n + 1) of it outside their range.
 Warnings extrapolation_warnings(const Matrix& prior_draws, const Matrix& runs, const Names& names);
 
+struct Runs {
+  Matrix inputs, outputs;
+};
+
 /// The log-likelihood at the inputs of a run, if it had given these outputs.
 using RunFit = std::function<double(Index run, const Vector& outputs)>;
 
 /// Only a Gaussian likelihood can absorb the emulator's noise. For any other, this asks whether one
 /// sd of it would move the log-likelihood of the best run by more than a half.
-Warnings ignored_noise_warnings(const RunFit& fit, const Matrix& outputs, const OutputMap& map,
+Warnings ignored_noise_warnings(const RunFit& fit, const Runs& runs, const OutputMap& map,
                                 const Names& names);
 
 /// For settings that lie outside the runs, which are in rows.
 Warnings setting_warnings(const Matrix& runs, const Layout& layout, const Names& names);
-
-struct Runs {
-  Matrix inputs, outputs;
-};
 
 /// The runs as an emulator at settings has them: with only the sampled inputs, and the outputs
 /// repeated for each setting. It warns of settings that lie outside the runs.
@@ -124,6 +125,7 @@ Warnings problem_warnings(const P& prior, const E& emulator, const L& likelihood
   if (!runs) return warnings;
   Rng rng = stream(0, Purpose::prior);
   append(warnings, extrapolation_warnings(prior_columns(prior, 1000, rng), runs->inputs, names));
+  append(warnings, design_warnings(runs->inputs, names));
   if constexpr (ChecksReach<L>)
     append(warnings, Access::reach_warnings(likelihood, runs->outputs, names));
   if constexpr (!Projectable<L>) {
@@ -131,7 +133,7 @@ Warnings problem_warnings(const P& prior, const E& emulator, const L& likelihood
     const auto fit = [&](Index run, const Vector& outputs) -> double {
       return likelihood.log_likelihood(concatenated(row(runs->inputs, run), parameters), outputs);
     };
-    append(warnings, ignored_noise_warnings(fit, runs->outputs, map, names));
+    append(warnings, ignored_noise_warnings(fit, *runs, map, names));
   }
   return warnings;
 }

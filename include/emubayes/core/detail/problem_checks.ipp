@@ -5,9 +5,11 @@
 
 #include "emubayes/core/detail/layout.hpp"
 #include "emubayes/core/detail/problem_checks.hpp"
+#include "emubayes/core/detail/scaled_moments.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/core/warning.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
+#include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/detail/text.hpp"
 
 namespace emubayes::detail {
@@ -35,8 +37,9 @@ EMUBAYES_INLINE Warnings extrapolation_warnings(const Matrix& prior_draws, const
   return warnings;
 }
 
-EMUBAYES_INLINE Warnings ignored_noise_warnings(const RunFit& fit, const Matrix& outputs,
+EMUBAYES_INLINE Warnings ignored_noise_warnings(const RunFit& fit, const Runs& runs,
                                                 const OutputMap& map, const Names& names) {
+  const Matrix& outputs = runs.outputs;
   Index best = 0;
   double top = -infinity;
   for (Index i = 0; i < outputs.rows(); ++i) {
@@ -46,8 +49,12 @@ EMUBAYES_INLINE Warnings ignored_noise_warnings(const RunFit& fit, const Matrix&
       best = i;
     }
   }
+  const Vector varying = map.latent_noise ? map.latent_noise(row(runs.inputs, best)) : Vector();
   for (Index j = 0; j < outputs.cols(); ++j) {
-    const double sd = std::sqrt(map.noise_covariance(j, j));
+    const double variance = map.noise_covariance(j, j) + sum_over(varying.size(), [&](Index k) {
+                              return square(map.weights(j, k)) * varying[k];
+                            });
+    const double sd = scale_of(map.scales, j).slope(outputs(best, j)) * std::sqrt(variance);
     for (const double shift : {-sd, sd}) {
       Vector moved = row(outputs, best);
       moved[j] += shift;

@@ -10,6 +10,7 @@
 #include "emubayes/core/error.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
+#include "emubayes/detail/numerics/linear_algebra.hpp"
 #include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/detail/require.hpp"
 #include "emubayes/diagnostics/holdout.hpp"
@@ -33,8 +34,44 @@ EMUBAYES_INLINE Intervals central_intervals(const std::vector<Draws>& methods, d
   return intervals;
 }
 
+/// The chance of at most `hits` in `count` tries.
+inline double binomial_cdf(double hits, double count, double chance) {
+  double log_term = count * std::log1p(-chance);
+  double sum = 0;
+  for (double k = 0; k <= hits; ++k) {
+    sum += std::exp(log_term);
+    log_term += std::log((count - k) / (k + 1) * chance / (1 - chance));
+  }
+  return sum;
+}
+
+/// `held` is 1 where a run's interval holds an input.
+inline void judge_inputs(HoldoutScore& score, const Matrix& held, const Matrix& inputs,
+                         double level) {
+  constexpr double false_alarms = 0.025;
+  constexpr double least_informed = 0.05;
+  const auto runs = static_cast<double>(held.rows());
+  score.informed = tabulate(held.cols(), [&](Index k) {
+    const double spread = quantile(column(inputs, k), 0.5 * (1 + level)) -
+                          quantile(column(inputs, k), 0.5 * (1 - level));
+    return score.width[k] < spread ? 1 - score.width[k] / spread : 0;
+  });
+  Vector weights =
+      each(score.informed, [&](double share) { return square(std::max(share, least_informed)); });
+  weights = scaled_by(weights, 1 / sum_of(weights));
+  score.weighted_coverage = dot_product(weights, score.coverage);
+  score.weighted_error = std::sqrt(std::max(sample_variance(times(held, weights)),
+                                            level * (1 - level) * dot_product(weights, weights)) /
+                                   runs);
+  for (Index k = 0; k < held.cols(); ++k) {
+    if (binomial_cdf(sum_of(column(held, k)), runs, level) <
+        false_alarms / static_cast<double>(held.cols()))
+      score.too_narrow.push_back(k);
+  }
+}
+
 EMUBAYES_INLINE HoldoutResult score_intervals(const std::vector<Intervals>& by_run,
-                                              const Matrix& inputs, Index planned) {
+                                              const Matrix& inputs, Index planned, double level) {
   HoldoutResult result;
   for (Index run = 0; run < inputs.rows(); ++run) {
     if (!by_run[to_size(run)].empty()) result.runs.push_back(run);
@@ -63,6 +100,7 @@ EMUBAYES_INLINE HoldoutResult score_intervals(const std::vector<Intervals>& by_r
     score.overall_error =
         truth.rows() < 2 ? not_a_number
                          : std::sqrt(sample_variance(by_test) / static_cast<double>(truth.rows()));
+    judge_inputs(score, held, inputs, level);
     result.methods.push_back(std::move(score));
   }
   return result;

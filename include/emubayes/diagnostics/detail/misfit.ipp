@@ -69,24 +69,26 @@ inline double cloud_tail(const FitEvidence& evidence, const GaussianView& view) 
                 });
   // A simulator may fail in part of the prior.
   std::vector<Index> usable;
+  Matrix offsets(view.residual.size(), members);
+  const JointLaw exact{column(latents, 0), filled(latents.rows(), 0)};
   for (Index i = 0; i < members; ++i) {
-    if (std::abs(sum_of(column(latents, i))) < 1e100) usable.push_back(i);
+    set_column(offsets, i, scaled_by(view.misfit(column(latents, i), exact), -1));
+    if (std::abs(sum_of(column(offsets, i))) < 1e100) usable.push_back(i);
   }
   const Index held = std::ssize(usable) - shaping_members;
   const std::optional<Matrix> noise = cholesky(view.covariance);
   if (held < 200 || !noise) return 1;
 
-  // From here on, in units in which the noise is standard normal.
-  const Matrix cloud = product(solve_lower(*noise, view.weights), select_columns(latents, usable));
+  // From here on, the observations are at 0 and the noise is standard normal.
+  const Matrix cloud = solve_lower(*noise, select_columns(offsets, usable));
   Gaussian shape = column_moments(columns(cloud, 0, shaping_members));
   for (Index a = 0; a < cloud.rows(); ++a) shape.covariance(a, a) += 1;
-  const Vector observed = solve_lower_vector(*noise, view.residual);
+
   if (!cholesky_in_place(shape.covariance)) return 1;
-  const Matrix whitened =
-      solve_lower(shape.covariance, tabulate(cloud.rows(), held + 1, [&](Index a, Index i) {
-                    return (i < held ? cloud(a, shaping_members + i) + rng.normal() : observed[a]) -
-                           shape.mean[a];
-                  }));
+  const Matrix whitened = solve_lower(
+      shape.covariance, tabulate(cloud.rows(), held + 1, [&](Index a, Index i) {
+        return (i < held ? cloud(a, shaping_members + i) + rng.normal() : 0) - shape.mean[a];
+      }));
   const auto distance = [&](Index i) {
     return dot_product(column_data(whitened, i), column_data(whitened, i), whitened.rows());
   };
@@ -109,8 +111,7 @@ EMUBAYES_INLINE Warnings misfit_warnings(const FitEvidence& evidence, const Name
   const Vector best = column(evidence.posterior, place_of_greatest(evidence.fits));
   const GaussianView view = evidence.view_at(best);
   const JointLaw law = law_at(evidence.laws, resized(best, evidence.prior.rows()));
-  Vector residual = view.residual;
-  add_scaled(residual.data(), -1, times(view.weights, law.mean).data(), residual.size());
+  const Vector residual = view.misfit(law.mean, law);
   Matrix covariance = view.covariance;
   add_law(covariance, view.weights, law);
   const Vector whitened = solve_lower_vector(semidefinite_root(covariance), residual);

@@ -18,7 +18,7 @@
 #include "emubayes/gp/detail/search_space.hpp"
 #include "emubayes/gp/fit.hpp"
 #include "emubayes/gp/fit_options.hpp"
-#include "emubayes/gp/gaussian_process.hpp"
+#include "emubayes/gp/predictions.hpp"
 
 namespace emubayes::detail {
 

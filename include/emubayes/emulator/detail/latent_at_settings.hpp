@@ -1,6 +1,7 @@
 #pragma once
 
 #include <concepts>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <utility>
@@ -118,9 +119,9 @@ class LatentAtSettings {
     requires is_gp
   {
     require(shortcuts_.independent.has_value(),
-            "RKpCN needs crossed runs, in which every point was run at every setting, and an "
-            "emulator that was fitted with those inputs as its controls. The EP, the EUP and the "
-            "plug-in work with any runs");
+            "RKpCN needs crossed runs, in which every point was run equally often at every "
+            "setting, with noise that does not vary, and an emulator that was fitted with those "
+            "inputs as its controls. The EP, the EUP and the plug-in work with any runs");
     return *shortcuts_.independent;
   }
 
@@ -162,9 +163,13 @@ class LatentAtSettings {
 
 /// From latent function j at setting s, which is j * settings + s, to output o at setting s, which
 /// is s * outputs + o. The noise at one setting is independent of that at another.
-OutputMap map_at_settings(const OutputMap& map, Index count);
+OutputMap map_at_settings(const OutputMap& map, const std::shared_ptr<const Layout>& layout);
 
-/// That map's outputs, without forming it.
+/// The map's latent_noise, for each latent function at each setting. It is empty if that is.
+std::function<Vector(const Vector&)> noise_at_settings(const OutputMap& map,
+                                                       const std::shared_ptr<const Layout>& layout);
+
+/// That map's outputs on their scales, without forming it.
 Vector outputs_at_settings(const OutputMap& map, const Vector& latent);
 
 Names names_at_settings(const Names& whole, const Layout& layout, Index outputs);

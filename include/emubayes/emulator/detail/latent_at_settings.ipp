@@ -1,9 +1,13 @@
 #pragma once
 
+#include <functional>
 #include <memory>
+#include <vector>
 
+#include "emubayes/core/detail/access.hpp"
 #include "emubayes/core/detail/batch.hpp"
 #include "emubayes/core/detail/layout.hpp"
+#include "emubayes/core/output_scale.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/execution/memory.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
@@ -34,14 +38,32 @@ EMUBAYES_INLINE AnyTrajectory stacked_trajectory(AnyTrajectory f,
 }
 
 EMUBAYES_INLINE GpShortcuts gp_shortcuts(const GaussianProcess& gp, const Layout& layout) {
-  GpShortcuts shortcuts{nullptr, independent_form(gp.latent(), gp.run_inputs(), layout)};
+  GpShortcuts shortcuts{nullptr,
+                        independent_form(gp.latent(), Access::recipe(gp).points().values, layout)};
+  if (layout.count() > 1 && gp.output_map().latent_noise) shortcuts.independent.reset();
   if (layout.count() > 1 && ProductTrajectories::serves(gp.latent(), layout)) {
     shortcuts.product = std::make_shared<const ProductTrajectories>(gp.latent(), layout);
   }
   return shortcuts;
 }
 
-EMUBAYES_INLINE OutputMap map_at_settings(const OutputMap& map, Index count) {
+EMUBAYES_INLINE std::function<Vector(const Vector&)> noise_at_settings(
+    const OutputMap& map, const std::shared_ptr<const Layout>& layout) {
+  if (!map.latent_noise) return {};
+  return [whole = map.latent_noise, layout, latents = map.weights.cols()](const Vector& u) {
+    const Matrix points = layout->expanded(resized(u, std::ssize(layout->sampled())));
+    Vector variances(latents * points.cols());
+    for (Index s = 0; s < points.cols(); ++s) {
+      const Vector at_setting = whole(column(points, s));
+      for (Index j = 0; j < latents; ++j) variances[j * points.cols() + s] = at_setting[j];
+    }
+    return variances;
+  };
+}
+
+EMUBAYES_INLINE OutputMap map_at_settings(const OutputMap& map,
+                                          const std::shared_ptr<const Layout>& layout) {
+  const Index count = layout->count();
   const Index outputs = map.offset.size();
   const Index size = outputs * count;
   constexpr Index most_outputs = 5000;
@@ -49,14 +71,21 @@ EMUBAYES_INLINE OutputMap map_at_settings(const OutputMap& map, Index count) {
           size, " values; the limit is ", most_outputs,
           ". Emulate only the outputs that were observed, or average nearby settings");
   require_memory(3 * square(static_cast<double>(size)), "an emulator at ", count, " settings");
+  std::vector<OutputScale> scales;
+  for (Index s = 0; s < count; ++s)
+    scales.insert(scales.end(), map.scales.begin(), map.scales.end());
   return {tabulate(size, [&](Index i) { return map.offset[i % outputs]; }),
           tabulate(size, map.weights.cols() * count,
                    [&](Index i, Index j) {
                      return i / outputs == j % count ? map.weights(i % outputs, j / count) : 0;
                    }),
-          tabulate(size, size, [&](Index i, Index j) {
-            return i / outputs == j / outputs ? map.noise_covariance(i % outputs, j % outputs) : 0;
-          })};
+          tabulate(size, size,
+                   [&](Index i, Index j) {
+                     return i / outputs == j / outputs
+                                ? map.noise_covariance(i % outputs, j % outputs)
+                                : 0;
+                   }),
+          scales, noise_at_settings(map, layout)};
 }
 
 EMUBAYES_INLINE Vector outputs_at_settings(const OutputMap& map, const Vector& latent) {

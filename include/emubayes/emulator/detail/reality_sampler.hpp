@@ -22,7 +22,8 @@ namespace emubayes::detail {
 /// type erased.
 struct PredictionSource {
   Matrix settings;
-  OutputMap map;  ///< At one setting, or at all of them if the emulator is not an AtSettings.
+  OutputMap map;  ///< At one setting, or at all of them if the emulator is not an AtSettings. Its
+                  ///< latent_noise is at all.
   LawStream laws;
   AnyTrajectory mean;
   std::function<AnyTrajectory(Rng&)> draw_trajectory;

@@ -9,6 +9,7 @@
 #include "emubayes/core/detail/batch.hpp"
 #include "emubayes/core/detail/joint_law.hpp"
 #include "emubayes/core/detail/layout.hpp"
+#include "emubayes/core/detail/scaled_moments.hpp"
 #include "emubayes/core/detail/streams.hpp"
 #include "emubayes/core/draws.hpp"
 #include "emubayes/core/error.hpp"
@@ -98,12 +99,14 @@ class RealitySampler {
     const Vector parameters = experiment_->parameters_in(u);
     const Vector inputs = resized(u, source_->mean.inputs);
     const std::size_t length = to_size(experiment_->length_for(parameters));
-    const JointLaw law = f == nullptr ? law_at(laws_, inputs) : JointLaw();
-    Vector latent =
-        f == nullptr ? law.factored().spread(rng.normals(law.mean.size())) : (*f)(inputs);
-    if (f == nullptr) add_scaled(latent.data(), 1, law.mean.data(), latent.size());
     const OutputMap& map = source_->map;
-    const Index copies = latent.size() / map.weights.cols();
+    const Index copies = source_->mean.outputs / map.weights.cols();
+    JointLaw law = f == nullptr ? law_at(laws_, inputs) : JointLaw{(*f)(inputs)};
+    const bool revised = f == nullptr || map.latent_noise;
+    if (f != nullptr && revised) law.covariance = filled(law.mean.size() * copies, 0);
+    if (map.latent_noise) law.add_variances(map.latent_noise(inputs));
+    Vector latent = law.mean;
+    if (revised) latent = plus(latent, law.factored().spread(rng.normals(latent.size())));
     const auto normals = [&](Index rows, Index columns) {
       return tabulate(rows, columns, [&](Index, Index) { return rng.normal(); });
     };
@@ -118,16 +121,16 @@ class RealitySampler {
     };
 
     const JointLaw observed =
-        f == nullptr && copies > 1 ? law.leading(experiment_->settings.rows()) : law;
-    const Vector pull = likelihood_
-                            .solve(u, f == nullptr ? &observed : nullptr,
-                                   unexplained(simulator(), shapes, parameters, rng))
-                            .values;
+        revised && copies > 1 ? law.leading(experiment_->settings.rows()) : law;
+    const JointLaw* const error = revised ? &observed : nullptr;
+    const Vector residual = plus(likelihood_.residual_of(u, simulator(), error),
+                                 cell_errors(shapes, parameters, rng), -1);
+    const Vector pull = likelihood_.solve(u, error, residual).values;
     Matrix on_outputs = zeros(map.offset.size(), copies);
     Matrix on_shapes = zeros(settings_, outputs_);
     for (Index a = 0; a < pull.size(); ++a) {
       const Cell& cell = likelihood_.cells()[to_size(a)];
-      on_outputs.data()[cell.place] += pull[a];
+      on_outputs.data()[cell.place] += cell.slope * pull[a];
       on_shapes(cell.setting, cell.output) += cell.discrepancy.at(parameters) * pull[a];
     }
     add_scaled(emulator_noise.data(), 1, product(map.noise_covariance, on_outputs).data(),
@@ -135,7 +138,7 @@ class RealitySampler {
     if (!shared_->roots.empty())
       add_scaled(shapes.data(), 1, product(shared_->correlations[length], on_shapes).data(),
                  shapes.size());
-    if (f == nullptr) {
+    if (revised) {
       const Matrix on_latents = cross_product(on_outputs, map.weights);
       add_scaled(latent.data(), 1,
                  law.covariance_times(
@@ -144,7 +147,7 @@ class RealitySampler {
                  latent.size());
     }
 
-    Drawn drawn{simulator(), {}, {}};
+    Drawn drawn{unscaled(map.scales, simulator()), {}, {}};
     drawn.reality = tabulate(drawn.simulator.size(), [&](Index i) {
       return drawn.simulator[i] +
              shared_->sizes[to_size(i)].at(parameters) * shapes(i / outputs_, i % outputs_);
@@ -171,17 +174,15 @@ class RealitySampler {
     });
   }
 
-  /// The cells' means less those of new measurements.
-  [[nodiscard]] Vector unexplained(const Vector& simulator, const Matrix& shapes,
-                                   const Vector& parameters, Rng& rng) const {
-    const Vector measured = measure(simulator, shapes, parameters, rng);
+  /// A draw of what the discrepancy and the noise add to each cell's mean.
+  [[nodiscard]] Vector cell_errors(const Matrix& shapes, const Vector& parameters, Rng& rng) const {
+    const Vector errors = measure(filled(settings_ * outputs_, 0), shapes, parameters, rng);
     return tabulate(std::ssize(likelihood_.cells()), [&](Index a) {
       const Cell& cell = likelihood_.cells()[to_size(a)];
-      double difference = cell.mean;
+      double mean = 0;
       for (const Index i : cell.rows)
-        difference -=
-            square(cell.noise.scale / experiment_->rows[to_size(i)].noise.scale) * measured[i];
-      return difference;
+        mean += square(cell.noise.scale / experiment_->rows[to_size(i)].noise.scale) * errors[i];
+      return mean;
     });
   }
 

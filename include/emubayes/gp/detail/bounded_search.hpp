@@ -34,13 +34,13 @@ Vector boxed_step(const Matrix& hessian, const Vector& gradient, const Vector& l
 /// keeps to a trust region, and returns its best point when it stalls or the monitor stops.
 template <class Objective>
 Minimum minimise(Objective& objective, const Vector& start, const Vector& lower,
-                 const Vector& upper, Monitor& monitor) {
+                 const Vector& upper, Monitor& monitor, double least_promise = 1e-6) {
   // On a log scale, a step of 1e-4 or a gain of 1e-6 changes no prediction. A step that gains less
   // than a quarter of its promise shrinks the region, and one that gains most of it widens it.
   constexpr int most_iterations = 200;
   constexpr double least_radius = 1e-4;
   constexpr double most_radius = 4;
-  constexpr double least_promise = 1e-6;
+
   constexpr double poor_share = 0.25;
   constexpr double good_share = 0.7;
   const Index size = start.size();

@@ -31,12 +31,19 @@ class GpField {
   GpField(LatentList latents, std::shared_ptr<const Layout> layout, const Anchors& anchors);
 
   [[nodiscard]] Index outputs() const { return std::ssize(anchor_counts_); }
-  [[nodiscard]] Index basis_rows() const { return rows_; }
-  [[nodiscard]] Index anchor_count(Index j) const { return anchor_counts_[to_size(j)]; }
+  [[nodiscard]] Index basis_rows() const { return stride_; }
+  /// Where there are anchors, the errors of the trend's coefficients are remembered as further
+  /// ones.
+  [[nodiscard]] Index anchor_count(Index j) const {
+    return anchor_counts_[to_size(j)] + gp(j).trend().terms() - loose_terms(j);
+  }
 
   /// What standard normal anchors add to output j.
   [[nodiscard]] double anchored(const Location& at, Index j, const double* anchors) const {
-    return gp(j).sd() * dot_product(basis(at, j) + gp(j).runs(), anchors, anchor_count(j));
+    const Index points = anchor_counts_[to_size(j)];
+    return gp(j).sd() *
+           (dot_product(basis(at, j) + gp(j).runs(), anchors, points) +
+            dot_product(basis(at, j) + rows_, anchors + points, anchor_count(j) - points));
   }
 
   /// `partners` is empty, or holds an evaluated location for each of `locations`.
@@ -49,15 +56,24 @@ class GpField {
   static constexpr Index block = 32;
 
   [[nodiscard]] const LatentGp& gp(Index j) const { return (*latents_)[to_size(j)]; }
+  /// v(u), and after rows_ entries the loadings of the trend's error.
   [[nodiscard]] const double* basis(const Location& at, Index j) const;
+
+  /// The terms of the trend whose error counts in the variance.
+  [[nodiscard]] Index loose_terms(Index j) const {
+    return anchor_counts_[to_size(j)] > 0 ? 0 : gp(j).trend().terms();
+  }
+
+  /// The loadings are R^-1 h(u) - Q' v(u).
+  void add_trend(Index count, Index j, double* variances, double* covariances);
 
   [[nodiscard, gnu::always_inline]] double input(const Location& at, Index k) const {
     return layout_ ? layout_->input(at.point.data(), 0, k) : at.point[k];
   }
 
   [[gnu::always_inline]] void enter(Index i, Location& at, const Location* partner) {
-    if (at.basis.rows() != rows_) [[unlikely]]
-      at.basis = zeros(rows_, outputs());
+    if (at.basis.rows() != stride_) [[unlikely]]
+      at.basis = zeros(stride_, outputs());
     bases_[to_size(i)] = at.basis.data();
     const Location& other = partner != nullptr ? *partner : at;
     partner_bases_[to_size(i)] = other.basis.data();
@@ -84,9 +100,9 @@ class GpField {
     simd::Pack shared[to_size(Block)] = {};
 #pragma GCC unroll 8
     for (int q = 0; q < Block; ++q) {
-      const double* v = bases_[to_size(first + q)] + j * rows_;
+      const double* v = bases_[to_size(first + q)] + j * stride_;
       [[maybe_unused]] const double* w =
-          Paired ? partner_bases_[to_size(first + q)] + j * rows_ : v;
+          Paired ? partner_bases_[to_size(first + q)] + j * stride_ : v;
       for (Index i = 0; i < rows_; i += panel) {
         const simd::Pack top = simd::load(v + i);
         const simd::Pack bottom = simd::load(v + i + simd::width);
@@ -106,6 +122,7 @@ class GpField {
   std::vector<std::shared_ptr<const Support>> supports_;
   std::vector<Index> anchor_counts_;
   Index rows_ = 0;
+  Index stride_ = 0;
   Matrix points_, steps_, scaled_, kernel_rows_;
   std::array<double*, block> bases_{};
   std::array<const double*, block> partner_bases_{};

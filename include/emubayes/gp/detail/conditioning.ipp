@@ -7,10 +7,12 @@
 #include "emubayes/core/detail/field.hpp"
 #include "emubayes/core/detail/layout.hpp"
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/numerics/simd.hpp"
 #include "emubayes/gp/detail/conditioning.hpp"
 #include "emubayes/gp/detail/kernel_rows.hpp"
 #include "emubayes/gp/detail/latent_gp.hpp"
+#include "emubayes/gp/detail/trend.hpp"
 
 namespace emubayes::detail {
 
@@ -25,7 +27,9 @@ EMUBAYES_INLINE GpField::GpField(LatentList latents, std::shared_ptr<const Layou
                    : std::make_shared<const Support>(gp(j).with_anchors(
                          layout_ ? layout_->expanded(anchors[to_size(j)]) : anchors[to_size(j)])));
     rows_ = std::max(rows_, supports_.back()->inverse_factor.rows());
+    stride_ = std::max(stride_, padded(gp(j).trend().terms()));
   }
+  stride_ += rows_;
 }
 
 EMUBAYES_INLINE void GpField::evaluate(Locations locations, Locations partners, BlockLaw& law) {
@@ -50,11 +54,31 @@ EMUBAYES_INLINE void GpField::evaluate(Locations locations, Locations partners, 
 EMUBAYES_INLINE double GpField::covariance(const Location& a, const Location& b, Index j) const {
   const simd::Pack prior =
       gp(j).prior_correlation([&](Index k) { return simd::splat(input(a, k) - input(b, k)); });
-  return gp(j).hyperparameters().variance * (prior[0] - dot(basis(a, j), basis(b, j), rows_));
+  return gp(j).hyperparameters().variance *
+         (prior[0] - dot(basis(a, j), basis(b, j), rows_) +
+          dot_product(basis(a, j) + rows_, basis(b, j) + rows_, loose_terms(j)));
 }
 
 EMUBAYES_INLINE const double* GpField::basis(const Location& at, Index j) const {
-  return at.basis.data() + j * rows_;
+  return at.basis.data() + j * stride_;
+}
+
+EMUBAYES_INLINE void GpField::add_trend(Index count, Index j, double* variances,
+                                        double* covariances) {
+  const WhitenedTrend& trend = gp(j).trend();
+  for (Index i = 0; i < count; ++i) {
+    double* const v = bases_[to_size(i)] + j * stride_;
+    const double* const partner = partner_bases_[to_size(i)] + j * stride_;
+    for (Index k = 0; k < trend.terms(); ++k) {
+      double loading =
+          trend.inverse_root(k, 0) - dot_product(column_data(trend.basis, k), v, gp(j).runs());
+      for (Index l = 1; l <= k; ++l) loading += trend.inverse_root(k, l) * scaled_(i, l - 1);
+      v[rows_ + k] = loading;
+      if (k >= loose_terms(j)) continue;
+      variances[i] += loading * loading;
+      if (covariances != nullptr) covariances[i] += loading * partner[rows_ + k];
+    }
+  }
 }
 
 EMUBAYES_INLINE void GpField::evaluate_output(Index count, Index j, double* means,
@@ -70,7 +94,7 @@ EMUBAYES_INLINE void GpField::evaluate_output(Index count, Index j, double* mean
   }
   support.points.kernel_rows(latent.kind(), {scaled_.data(), scaled_.rows(), count},
                              support.weights.data(), means, kernel_rows_.data(), rows_);
-  support.inverse_factor.multiply(kernel_rows_.data(), rows_, count, bases_.data(), j * rows_);
+  support.inverse_factor.multiply(kernel_rows_.data(), rows_, count, bases_.data(), j * stride_);
   in_blocks<query_block>(count, [&](auto size, Index i) {
     if (covariances != nullptr) {
       subtract_explained<size(), true>(i, j, variances, covariances);
@@ -78,6 +102,7 @@ EMUBAYES_INLINE void GpField::evaluate_output(Index count, Index j, double* mean
       subtract_explained<size(), false>(i, j, variances, nullptr);
     }
   });
+  if (latent.trend().terms() > 0) add_trend(count, j, variances, covariances);
   const double variance = latent.hyperparameters().variance;
   for (Index i = 0; i < count; i += simd::width) {
     const simd::Pack left = simd::load(variances + i);

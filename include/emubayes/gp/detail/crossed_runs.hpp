@@ -18,7 +18,7 @@ struct IndependentForm {
 };
 
 /// None unless there is one setting, or the runs (in rows) are crossed and the settings vary only
-/// in the GPs' controls.
+/// in the GPs' controls. Their trends must be known, and their noise constant.
 std::optional<IndependentForm> independent_form(const LatentGps& gps, const Matrix& inputs,
                                                 const Layout& layout);
 

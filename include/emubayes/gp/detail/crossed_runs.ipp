@@ -78,7 +78,7 @@ inline Turned turn(const LatentGp& gp, const Matrix& inputs, const CrossedRuns& 
       eigenpairs(setting_correlations(gp, runs.settings.values, runs.settings.values));
   const Matrix across = setting_correlations(gp, wanted, runs.settings.values);
   Matrix left = setting_correlations(gp, wanted, wanted);
-  const double noise = gp.noise_ratio() / runs.repeats;
+  const double noise = gp.noise()[0] / runs.repeats;
   // Smaller eigenvalues are rounding.
   constexpr double least_share = 1e-13;
   for (Index i = 0; i < pairs.values.size() && pairs.values[i] > least_share * pairs.values[0];
@@ -108,6 +108,9 @@ EMUBAYES_INLINE std::optional<IndependentForm> independent_form(const LatentGps&
   const Index controls = gps.list()->front().controls();
   const std::optional<CrossedRuns> runs = find_crossing(inputs, controls);
   if (!runs) return std::nullopt;
+  for (const LatentGp& gp : *gps.list()) {
+    if (gp.trend().terms() > 0 || least(gp.noise()) != greatest(gp.noise())) return std::nullopt;
+  }
 
   const Index split = layout.inputs() - controls;
   const Index count = layout.count();

@@ -1,13 +1,19 @@
 #pragma once
 
+#include <functional>
 #include <optional>
+#include <string>
 #include <vector>
 
+#include "emubayes/core/detail/layout.hpp"
+#include "emubayes/core/output_scale.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/gp/detail/conditioning.hpp"
 #include "emubayes/gp/detail/latent_gp.hpp"
+#include "emubayes/gp/detail/noise_surface.hpp"
 #include "emubayes/gp/hyperparameters.hpp"
 #include "emubayes/gp/kernel.hpp"
+#include "emubayes/gp/predictions.hpp"
 #include "emubayes/gp/recipe.hpp"
 
 // From the numbers that define a GP emulator to its latent GPs and its output map.
@@ -43,6 +49,29 @@ struct Recipe {
   Warnings fit_warnings{};
   Notes notes{};
   Index controls = 0;  ///< How many of the last inputs have a factor of the kernel to themselves.
+
+  // Only fit_emulator sets the rest.
+  std::string description{};          ///< Of what it chose. Replicates are pooled if there is one.
+  std::vector<OutputScale> scales{};  ///< The basis applies on these. None if all are linear.
+  bool uncertain_trend = false;
+  Matrix standard_errors{};           ///< Of the outputs, or empty.
+  std::vector<NoiseSurface> noise{};  ///< One per latent GP, or none.
+  bool of_mean = false;               ///< Whether the output map leaves out the nuggets.
+  /// Other plausible hyperparameters, which trajectories use.
+  std::vector<std::vector<Hyperparameters>> variants{};
+  Predictions held_out{};  ///< Of each run, by a fit that did not see it.
+
+  /// What the latent GPs are conditioned on.
+  [[nodiscard]] DistinctRows points() const;
+
+  /// The runs as the latent GPs see them, with a column for each.
+  [[nodiscard]] Matrix targets() const;
+
+  /// The variances of those that the standard errors imply.
+  [[nodiscard]] Matrix target_variances() const;
+
+  /// Each run's noise in each latent GP, in multiples of its nugget.
+  [[nodiscard]] Matrix levels() const;
 };
 
 void require_runs(const Matrix& inputs, const Matrix& outputs, const Names& names);
@@ -52,10 +81,18 @@ void require_room(Index runs, Index outputs, Index latents, Index threads);
 
 void require_controls(Index controls, Index inputs);
 
-LatentList condition_latents(const Recipe& recipe, Index threads);
+/// On the runs, for the recipe's own hyperparameters or for a variant.
+LatentList condition_latents(const Recipe& recipe,
+                             const std::vector<Hyperparameters>& hyperparameters, Index threads);
+
+/// For a matrix with a row per run.
+void require_standard_errors(const Matrix& errors, const Matrix& outputs);
+
+/// The variance of a new run about each latent GP, at a point.
+std::function<Vector(const Vector&)> latent_noise_for(const Recipe& recipe);
 
 /// The noise is W diag(nuggets) W' plus the covariance of what the basis drops.
-OutputMap output_map_for(const Recipe& recipe);
+OutputMap output_map_for(const Recipe& recipe, bool with_nuggets);
 
 Warnings jitter_warnings(const Recipe& recipe, const std::vector<LatentGp>& latents);
 

@@ -6,12 +6,14 @@
 #include <string_view>
 #include <vector>
 
+#include "emubayes/core/output_scale.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/require.hpp"
 #include "emubayes/gp/detail/definition.hpp"
 #include "emubayes/gp/detail/kernel_kinds.hpp"
 #include "emubayes/gp/detail/latent_gp.hpp"
+#include "emubayes/gp/detail/noise_surface.hpp"
 #include "emubayes/gp/hyperparameters.hpp"
 #include "emubayes/gp/kernel.hpp"
 
@@ -22,9 +24,81 @@ inline constexpr std::string_view file_mark = "emubayes-emulator";
 inline constexpr Index file_version = 2;
 
 /// The oldest version that can hold it, so that older releases read what they can.
-inline Index version_for(const Recipe& recipe) { return recipe.controls > 0 ? 2 : 1; }
+inline Index version_for(const Recipe& recipe) {
+  return recipe.controls > 0 || recipe.of_mean || !recipe.description.empty() ? 2 : 1;
+}
 
 std::string checksum_line(std::string_view body);
+
+template <class Archive>
+void transfer(Archive& archive, Hyperparameters& gp) {
+  archive.number("mean", gp.mean);
+  archive.vector("slopes", gp.slopes);
+  archive.number("variance", gp.variance);
+  archive.vector("length_scales", gp.length_scales);
+  archive.number("nugget", gp.nugget);
+}
+
+/// Writes `value`, or reads and returns it.
+template <class Archive>
+bool transfer_flag(Archive& archive, std::string_view key, bool value) {
+  Index flag = value ? 1 : 0;
+  archive.count(key, flag);
+  require(flag <= 1, "'", key, "' must be 0 or 1");
+  return flag == 1;
+}
+
+/// What version 2 adds at the end.
+template <class Archive>
+void transfer_choices(Archive& archive, Recipe& recipe) {
+  std::vector<std::string> description{recipe.description};
+  archive.strings("description", description);
+  require_size("'description'", std::ssize(description), 1);
+  recipe.description = description[0];
+  recipe.uncertain_trend = transfer_flag(archive, "uncertain_trend", recipe.uncertain_trend);
+  recipe.of_mean = transfer_flag(archive, "of_mean", recipe.of_mean);
+  if (transfer_flag(archive, "scales", !recipe.scales.empty()))
+    recipe.scales.resize(to_size(recipe.outputs.cols()));
+  for (OutputScale& scale : recipe.scales) {
+    auto kind = static_cast<Index>(scale.kind);
+    archive.count("scale", kind);
+    archive.number("width", scale.width);
+    require(kind <= static_cast<Index>(OutputScale::Kind::asinh) && scale.width > 0,
+            "a scale is unknown");
+    scale.kind = static_cast<OutputScale::Kind>(kind);
+  }
+  const auto like_outputs = [&](std::string_view key, Matrix& values) {
+    archive.matrix(key, values);
+    require(values.rows() == recipe.outputs.rows() && values.cols() == recipe.outputs.cols(), "'",
+            key, "' does not match the outputs");
+  };
+  if (transfer_flag(archive, "errors", recipe.standard_errors.size() > 0))
+    like_outputs("standard_errors", recipe.standard_errors);
+  if (transfer_flag(archive, "held_out", recipe.held_out.mean.size() > 0)) {
+    like_outputs("held_out_mean", recipe.held_out.mean);
+    like_outputs("held_out_latent_variance", recipe.held_out.latent_variance);
+    like_outputs("held_out_noisy_variance", recipe.held_out.noisy_variance);
+  }
+  if (transfer_flag(archive, "surfaces", !recipe.noise.empty()))
+    recipe.noise.resize(recipe.hyperparameters.size());
+  for (NoiseSurface& surface : recipe.noise) {
+    if (!transfer_flag(archive, "surface", surface.points.size() > 0)) continue;
+    archive.matrix("points", surface.points);
+    require_size("a row of 'points'", surface.points.cols(), recipe.inputs.cols());
+    archive.vector("logs", surface.logs);
+    archive.vector("log_errors", surface.errors);
+    transfer(archive, surface.hyperparameters);
+  }
+  constexpr Index most_variants = 1000;
+  Index variants = std::ssize(recipe.variants);
+  archive.count("variants", variants);
+  require(variants <= most_variants, "'variants' is impossibly large");
+  recipe.variants.resize(to_size(variants));
+  for (std::vector<Hyperparameters>& variant : recipe.variants) {
+    variant.resize(recipe.hyperparameters.size());
+    for (Hyperparameters& gp : variant) transfer(archive, gp);
+  }
+}
 
 /// The one description of the file's body, for writing and for reading.
 template <class Archive>
@@ -67,15 +141,11 @@ void transfer(Archive& archive, Recipe& recipe, Index format) {
   recipe.hyperparameters.resize(to_size(components > 0 ? components : outputs));
   recipe.jitters.resize(recipe.hyperparameters.size());
   for (std::size_t j = 0; j < recipe.jitters.size(); ++j) {
-    Hyperparameters& gp = recipe.hyperparameters[j];
-    archive.number("mean", gp.mean);
-    archive.vector("slopes", gp.slopes);
-    archive.number("variance", gp.variance);
-    archive.vector("length_scales", gp.length_scales);
-    archive.number("nugget", gp.nugget);
+    transfer(archive, recipe.hyperparameters[j]);
     archive.number("jitter", recipe.jitters[j]);
     require_between("jitter", recipe.jitters[j], 0, 2 * most_jitter);
   }
+  if (format >= 2) transfer_choices(archive, recipe);
 }
 
 /// Checks the mark, the version and the checksum, and returns what lies between them.

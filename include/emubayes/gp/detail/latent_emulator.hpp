@@ -3,6 +3,7 @@
 #include <memory>
 #include <mutex>
 #include <optional>
+#include <vector>
 
 #include "emubayes/core/detail/batch.hpp"
 #include "emubayes/core/detail/field.hpp"
@@ -18,9 +19,11 @@ namespace emubayes::detail {
 /// Independent GPs on the same runs and with the same kernel: what samplers see of a GP emulator.
 class LatentGps {
  public:
-  LatentGps(LatentList latents, Index features);
+  /// If there are variants, each trajectory is from one of them, at random.
+  LatentGps(LatentList latents, Index features, std::vector<LatentList> variants = {});
 
   [[nodiscard]] const LatentList& list() const { return latents_; }
+  [[nodiscard]] const std::vector<LatentList>& variants() const { return variants_; }
   [[nodiscard]] Index features() const { return features_; }
 
   /// As functions of the layout's sampled inputs, at its one setting.
@@ -58,6 +61,7 @@ class LatentGps {
 
   LatentList latents_;
   Index features_;
+  std::vector<LatentList> variants_;
   std::shared_ptr<const Layout> layout_;
   std::shared_ptr<LazySpectrum> spectrum_ = std::make_shared<LazySpectrum>();
 };

@@ -20,8 +20,9 @@
 
 namespace emubayes::detail {
 
-EMUBAYES_INLINE LatentGps::LatentGps(LatentList latents, Index features)
-    : latents_(std::move(latents)), features_(features) {
+EMUBAYES_INLINE LatentGps::LatentGps(LatentList latents, Index features,
+                                     std::vector<LatentList> variants)
+    : latents_(std::move(latents)), features_(features), variants_(std::move(variants)) {
   require(features >= 1 && features <= 1'000'000, "features is ", features,
           "; it must be between 1 and 1000000");
 }
@@ -66,10 +67,12 @@ EMUBAYES_INLINE Vector LatentGps::covariance(const Vector& u, const Vector& v) c
 }
 
 EMUBAYES_INLINE LatentTrajectory LatentGps::draw_trajectory(Rng& rng) const {
+  const LatentList& latents =
+      variants_.empty() ? latents_ : variants_[to_size(rng.below(std::ssize(variants_)))];
   std::vector<Path> paths;
   paths.reserve(latents_->size());
-  for (const LatentGp& gp : *latents_) paths.push_back(draw_path(gp, spectrum(), features_, rng));
-  return {latents_, layout_, std::move(paths)};
+  for (const LatentGp& gp : *latents) paths.push_back(draw_path(gp, spectrum(), features_, rng));
+  return {latents, layout_, std::move(paths)};
 }
 
 EMUBAYES_INLINE const Frequencies& LatentGps::spectrum() const {

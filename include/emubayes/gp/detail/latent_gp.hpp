@@ -1,9 +1,12 @@
 #pragma once
 
+#include <algorithm>
+
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/numerics/simd.hpp"
 #include "emubayes/gp/detail/kernel_rows.hpp"
 #include "emubayes/gp/detail/packed_triangle.hpp"
+#include "emubayes/gp/detail/trend.hpp"
 #include "emubayes/gp/hyperparameters.hpp"
 #include "emubayes/gp/kernel.hpp"
 
@@ -20,12 +23,21 @@ struct Support {
   Vector weights;  ///< mean(u) = prior mean + correlations(u) . weights. Padded.
 };
 
+/// What only some GPs have.
+struct GpExtras {
+  Vector shares{};  ///< Of the nugget, for each run. Empty for 1.
+  /// Whether the trend's coefficients are found from the runs, and predictions carry their error
+  /// (Rasmussen and Williams 2006, section 2.7). Any slopes that are given say only that there are
+  /// some.
+  bool uncertain_trend = false;
+};
+
 /// One GP with one output, conditioned on its runs.
 class LatentGp {
  public:
   /// `inputs` has one run per row. `jitter` is the least to use, relative to the variance.
   LatentGp(KernelKind kind, Index controls, const Matrix& inputs, Vector outputs,
-           Hyperparameters given, double jitter);
+           Hyperparameters given, double jitter, const GpExtras& extras = {});
 
   [[nodiscard]] KernelKind kind() const { return kind_; }
   [[nodiscard]] Index controls() const { return controls_; }
@@ -40,10 +52,20 @@ class LatentGp {
 
   /// Each run predicted from those outside its group, with its noise.
   [[nodiscard]] const Moments& held_out() const { return held_out_; }
+  /// The variance of that without the nugget.
+  [[nodiscard]] double held_out_latent_variance(Index i) const {
+    return sd_ > 0 ? std::max(held_out_.variance[i] - given_.variance * (noise_[i] - jitter_), 0.0)
+                   : 0;
+  }
 
   // Both relative to the variance. The noise ratio includes the jitter.
   [[nodiscard]] double jitter() const { return jitter_; }
   [[nodiscard]] double noise_ratio() const { return noise_ratio_; }
+  /// The same for each run.
+  [[nodiscard]] const Vector& noise() const { return noise_; }
+
+  /// In the terms 1 and the stored coordinates. It has none if the trend is known.
+  [[nodiscard]] const WhitenedTrend& trend() const { return trend_; }
 
   /// For the first `count` rows of `points`, writes stored coordinates and the prior mean. All are
   /// simd::lanes.
@@ -87,10 +109,14 @@ class LatentGp {
   [[nodiscard]] Support with_anchors(const Matrix& anchors) const;
 
  private:
+  /// Moves the prior mean to the best fit, and returns what that leaves of the whitened residuals.
+  Vector fit_trend(const Matrix& factor, const Vector& whitened);
+
   KernelKind kind_;
   Index controls_;
   Hyperparameters given_;
-  Vector outputs_, centre_, scales_;
+  Vector outputs_, centre_, scales_, noise_;
+  WhitenedTrend trend_;
   Matrix scaled_runs_;  ///< One per row.
   double level_, sd_, jitter_, noise_ratio_;
   double log_evidence_ = not_a_number;

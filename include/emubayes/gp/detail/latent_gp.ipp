@@ -16,6 +16,7 @@
 #include "emubayes/gp/detail/kernel_rows.hpp"
 #include "emubayes/gp/detail/latent_gp.hpp"
 #include "emubayes/gp/detail/packed_triangle.hpp"
+#include "emubayes/gp/detail/trend.hpp"
 #include "emubayes/gp/hyperparameters.hpp"
 #include "emubayes/gp/kernel.hpp"
 
@@ -81,7 +82,8 @@ inline Moments predict_held_out(const Factorisation& parts, const Vector& weight
 }
 
 EMUBAYES_INLINE LatentGp::LatentGp(KernelKind kind, Index controls, const Matrix& inputs,
-                                   Vector outputs, Hyperparameters given, double jitter)
+                                   Vector outputs, Hyperparameters given, double jitter,
+                                   const GpExtras& extras)
     : kind_(kind), controls_(controls), given_(std::move(given)), outputs_(std::move(outputs)) {
   require_hyperparameters(given_, inputs.cols());
   const Index count = inputs.rows();
@@ -99,16 +101,27 @@ EMUBAYES_INLINE LatentGp::LatentGp(KernelKind kind, Index controls, const Matrix
 
   // Without variance the runs say nothing: the limit of a huge noise ratio.
   const double ratio = sd_ > 0 ? std::min(given_.nugget / given_.variance, 1e100) : 1e100;
-  const auto parts = factorise(kind, controls, points, filled(count, ratio), jitter);
+  noise_ = extras.shares.size() > 0 ? scaled_by(extras.shares, ratio) : filled(count, ratio);
+  auto parts = factorise(kind, controls, points, noise_, jitter);
   jitter_ = parts.jitter;
   noise_ratio_ = ratio + jitter_;
+  noise_ = plus(noise_, filled(count, jitter_));
   support_ = {PackedPoints(points, controls), PackedTriangle(parts.inverse),
               filled(padded(count), 0)};
   if (sd_ == 0) {
     held_out_ = {prior_means, filled(count, given_.nugget)};
     return;
   }
-  const Vector whitened = solve_lower_vector(parts.factor, residual);
+  Vector whitened = solve_lower_vector(parts.factor, residual);
+  if (extras.uncertain_trend) {
+    whitened = fit_trend(parts.factor, whitened);
+    parts.inverse = trend_.residuals(parts.inverse);
+    // A run that alone decides a coefficient cannot be predicted at all.
+    parts.precisions = tabulate(count, [&](Index j) {
+      return std::max(
+          dot_product(column_data(parts.inverse, j), column_data(parts.inverse, j), count), 1e-12);
+    });
+  }
   support_.weights = resized(solve_lower_transposed(parts.factor, whitened), padded(count));
   held_out_ =
       predict_held_out(parts, support_.weights, outputs_, held_out_groups(inputs, controls));
@@ -119,6 +132,19 @@ EMUBAYES_INLINE LatentGp::LatentGp(KernelKind kind, Index controls, const Matrix
                           sum_over(count, [&](Index i) { return square(whitened[i] / sd_); }));
 }
 
+EMUBAYES_INLINE Vector LatentGp::fit_trend(const Matrix& factor, const Vector& whitened) {
+  trend_ = whiten_trend(solve_lower(
+      factor, tabulate(runs(), 1 + given_.slopes.size(),
+                       [&](Index i, Index k) { return k == 0 ? 1 : scaled_runs_(i, k - 1); })));
+  const Vector change = trend_.coefficients(whitened);
+  given_.mean = level_ += change[0];
+  for (Index k = 0; k < given_.slopes.size(); ++k) {
+    given_.slopes[k] += change[k + 1] * scales_[k];
+    given_.mean -= given_.slopes[k] * centre_[k];
+  }
+  return plus(whitened, times(trend_.basis, transposed_times(trend_.basis, whitened)), -1);
+}
+
 EMUBAYES_INLINE Support LatentGp::with_anchors(const Matrix& anchors) const {
   const Index count = runs() + anchors.cols();
   Matrix points(dimension(), count);
@@ -126,7 +152,7 @@ EMUBAYES_INLINE Support LatentGp::with_anchors(const Matrix& anchors) const {
   Vector prior_means;
   set_block(points, 0, runs(), transposed(stored_rows(transposed(anchors), prior_means)));
   const Vector noise =
-      tabulate(count, [&](Index i) { return i < runs() ? noise_ratio_ : least_jitter; });
+      tabulate(count, [&](Index i) { return i < runs() ? noise_[i] : least_jitter; });
   return {PackedPoints(points, controls_),
           PackedTriangle(factorise(kind_, controls_, points, noise, 0).inverse),
           resized(support_.weights, padded(count))};

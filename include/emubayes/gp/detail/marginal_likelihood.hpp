@@ -2,8 +2,8 @@
 
 #include "emubayes/core/types.hpp"
 #include "emubayes/gp/detail/bounded_search.hpp"
-#include "emubayes/gp/detail/kernel_rows.hpp"
 #include "emubayes/gp/detail/latent_gp.hpp"
+#include "emubayes/gp/detail/run_correlations.hpp"
 #include "emubayes/gp/fit_options.hpp"
 #include "emubayes/gp/kernel.hpp"
 
@@ -33,23 +33,14 @@ class MarginalLikelihood {
   Slope slope();
 
  private:
-  static constexpr Index width = 48;
-
   /// Generalised least squares for beta.
   bool fit_trend();
 
-  /// A block of columns of A^-1 = L^-T L^-1, from the diagonal down, skipping the zeros of L^-1.
-  [[nodiscard]] Matrix precision_columns(const Matrix& inverse, Index first) const;
-
-  KernelKind kind_;
-  Index controls_;
-  Matrix points_;
+  RunCorrelations correlations_;
   Index runs_;
   Matrix system_;  ///< The trend, then y.
   Range variance_range_, nugget_range_;
-  Matrix factor_, decays_, control_decays_, scaled_;
-  Vector column_, beta_, whitened_;
-  PackedPoints packed_;
+  Vector beta_, whitened_;
   double ratio_ = 0, variance_ = 1;
   bool variance_free_ = true, variance_follows_ratio_ = false;
 };

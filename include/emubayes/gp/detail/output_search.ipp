@@ -10,7 +10,6 @@
 #include "emubayes/core/error.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
-#include "emubayes/core/warning.hpp"
 #include "emubayes/detail/execution/monitor.hpp"
 #include "emubayes/detail/execution/parallel.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
@@ -186,13 +185,7 @@ EMUBAYES_INLINE Recipe fit_recipe(const Matrix& inputs, const Matrix& outputs,
     monitor.advance(1);
   });
   if (monitor.stopped()) throw Stopped();
-  if (inputs.rows() < inputs.cols() + 3) {
-    recipe.fit_warnings.push_back(warning("few-runs", "",
-                                          {"The runs are too few: ", inputs.rows(),
-                                           " cannot determine the length scales of ", inputs.cols(),
-                                           " inputs, so the emulator's own error estimate is "
-                                           "unreliable. Aim for ten runs per input."}));
-  }
+  recipe.fit_warnings = few_runs_warnings(inputs.rows(), inputs.cols());
   return recipe;
 }
 

@@ -11,6 +11,7 @@
 #include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/detail/require.hpp"
 #include "emubayes/gp/gaussian_process.hpp"
+#include "emubayes/gp/predictions.hpp"
 #include "emubayes/gp/predictive.hpp"
 
 namespace emubayes {

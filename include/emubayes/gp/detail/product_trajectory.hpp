@@ -10,6 +10,7 @@
 #include "emubayes/gp/detail/conditioning.hpp"
 #include "emubayes/gp/detail/kernel_rows.hpp"
 #include "emubayes/gp/detail/latent_emulator.hpp"
+#include "emubayes/gp/detail/latent_gp.hpp"
 #include "emubayes/gp/detail/panel_product.hpp"
 #include "emubayes/gp/detail/trajectory.hpp"
 
@@ -46,16 +47,21 @@ class ProductTrajectories {
     PackedMatrix matrix;
     PackedPoints frequencies;
     Vector phases;
+    Vector slopes;  ///< The error of the trend's, in the stored coordinates that are not controls.
+    Vector levels;  ///< What the trend adds at each setting to the prior mean at the first.
   };
 
-  [[nodiscard]] Specialised specialise(Index j, const Path* path) const;
+  [[nodiscard]] Shared share(const LatentGp& gp) const;
 
-  void evaluate(const std::vector<Specialised>& parts, const MatrixView& points, Matrix& values,
-                Index first) const;
+  [[nodiscard]] Specialised specialise(const LatentGp& gp, const Shared& shared,
+                                       const Path* path) const;
 
-  LatentList latents_;
+  void evaluate(Index variant, const std::vector<Specialised>& parts, const MatrixView& points,
+                Matrix& values, Index first) const;
+
+  std::vector<LatentList> variants_;
   Layout layout_;
-  std::vector<Shared> shared_;
+  std::vector<std::vector<Shared>> shared_;  ///< For each variant and each latent GP.
 };
 
 }  // namespace emubayes::detail

@@ -9,6 +9,7 @@
 #include "emubayes/core/detail/layout.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
+#include "emubayes/gp/detail/conditioning.hpp"
 #include "emubayes/gp/detail/kernel_rows.hpp"
 #include "emubayes/gp/detail/latent_emulator.hpp"
 #include "emubayes/gp/detail/latent_gp.hpp"
@@ -31,33 +32,42 @@ EMUBAYES_INLINE bool ProductTrajectories::serves(const LatentGps& gps, const Lay
 }
 
 EMUBAYES_INLINE ProductTrajectories::ProductTrajectories(const LatentGps& gps, Layout layout)
-    : latents_(gps.list()), layout_(std::move(layout)) {
-  const Matrix settings = transposed(layout_.expanded(filled(std::ssize(layout_.sampled()), 0)));
-  for (const LatentGp& gp : *latents_) {
-    const Index split = gp.dimension() - gp.controls();
-    Shared shared{
-        gp.support().points.part(0, split), {}, Matrix(padded(gp.runs()), layout_.count()), {}};
-    shared.settings =
-        transposed(columns(gp.stored_rows(settings, shared.trend), split, gp.controls()));
-    shared.trend = each(shared.trend, [&](double mean) { return mean - shared.trend[0]; });
-    const PackedPoints run_settings = gp.support().points.part(split, gp.controls());
-    for (Index s = 0; s < layout_.count(); ++s) {
-      run_settings.column(gp.kind(), column_data(shared.settings, s), 0,
-                          column_data(shared.correlations, s));
-    }
-    shared_.push_back(std::move(shared));
+    : variants_(gps.variants()), layout_(std::move(layout)) {
+  variants_.push_back(gps.list());
+  for (const LatentList& latents : variants_) {
+    shared_.emplace_back();
+    for (const LatentGp& gp : *latents) shared_.back().push_back(share(gp));
   }
+}
+
+EMUBAYES_INLINE ProductTrajectories::Shared ProductTrajectories::share(const LatentGp& gp) const {
+  const Matrix settings = transposed(layout_.expanded(filled(std::ssize(layout_.sampled()), 0)));
+  const Index split = gp.dimension() - gp.controls();
+  Shared shared{
+      gp.support().points.part(0, split), {}, Matrix(padded(gp.runs()), layout_.count()), {}};
+  shared.settings =
+      transposed(columns(gp.stored_rows(settings, shared.trend), split, gp.controls()));
+  shared.trend = each(shared.trend, [&](double mean) { return mean - shared.trend[0]; });
+  const PackedPoints run_settings = gp.support().points.part(split, gp.controls());
+  for (Index s = 0; s < layout_.count(); ++s) {
+    run_settings.column(gp.kind(), column_data(shared.settings, s), 0,
+                        column_data(shared.correlations, s));
+  }
+  return shared;
 }
 
 EMUBAYES_INLINE AnyTrajectory ProductTrajectories::at_settings(
     const std::shared_ptr<const ProductTrajectories>& self, const LatentTrajectory& f) {
   auto parts = std::make_shared<std::vector<Specialised>>();
+  const Index variant = std::ranges::find(self->variants_, f.latents()) - self->variants_.begin();
   for (Index j = 0; j < f.outputs(); ++j)
-    parts->push_back(self->specialise(j, f.paths().empty() ? nullptr : &f.paths()[to_size(j)]));
+    parts->push_back(self->specialise((*f.latents())[to_size(j)],
+                                      self->shared_[to_size(variant)][to_size(j)],
+                                      f.paths().empty() ? nullptr : &f.paths()[to_size(j)]));
   return {std::ssize(self->layout_.sampled()), f.outputs() * self->layout_.count(),
-          [self, parts](const MatrixView& points, Matrix& values) {
+          [self, variant, parts](const MatrixView& points, Matrix& values) {
             for (Index first = 0; first < points.cols(); first += most_points) {
-              self->evaluate(*parts,
+              self->evaluate(variant, *parts,
                              columns(points, first, std::min(most_points, points.cols() - first)),
                              values, first);
             }
@@ -65,9 +75,7 @@ EMUBAYES_INLINE AnyTrajectory ProductTrajectories::at_settings(
 }
 
 EMUBAYES_INLINE ProductTrajectories::Specialised ProductTrajectories::specialise(
-    Index j, const Path* path) const {
-  const LatentGp& gp = (*latents_)[to_size(j)];
-  const Shared& shared = shared_[to_size(j)];
+    const LatentGp& gp, const Shared& shared, const Path* path) const {
   const bool random = path != nullptr && gp.sd() > 0;
   const Vector& weights = random ? path->weights : gp.support().weights;
   const Index runs = padded(gp.runs());
@@ -85,11 +93,18 @@ EMUBAYES_INLINE ProductTrajectories::Specialised ProductTrajectories::specialise
       cosines[features + i] *= -path->amplitudes[i];
     }
   }
-  if (!random) return {PackedMatrix(by_setting), {}, {}};
-  return {PackedMatrix(by_setting), path->frequencies.part(0, split), path->phases};
+  if (!random) return {PackedMatrix(by_setting), {}, {}, {}, shared.trend};
+  const Vector error = resized(path->trend, gp.dimension() + 1);
+  const Vector levels = tabulate(layout_.count(), [&](Index s) {
+    return shared.trend[s] + error[0] +
+           dot_product(error.data() + 1 + split, column_data(shared.settings, s), gp.controls());
+  });
+  return {PackedMatrix(by_setting), path->frequencies.part(0, split), path->phases,
+          segment(error, 1, split), levels};
 }
 
-EMUBAYES_INLINE void ProductTrajectories::evaluate(const std::vector<Specialised>& parts,
+EMUBAYES_INLINE void ProductTrajectories::evaluate(Index variant,
+                                                   const std::vector<Specialised>& parts,
                                                    const MatrixView& points, Matrix& values,
                                                    Index first) const {
   const Matrix at_first = tabulate(points.cols(), layout_.inputs(), [&](Index i, Index k) {
@@ -97,8 +112,8 @@ EMUBAYES_INLINE void ProductTrajectories::evaluate(const std::vector<Specialised
   });
   Matrix vectors;
   for (Index j = 0; j < std::ssize(parts); ++j) {
-    const LatentGp& gp = (*latents_)[to_size(j)];
-    const Shared& shared = shared_[to_size(j)];
+    const LatentGp& gp = (*variants_[to_size(variant)])[to_size(j)];
+    const Shared& shared = shared_[to_size(variant)][to_size(j)];
     const Specialised& part = parts[to_size(j)];
     const Index runs = padded(gp.runs());
     Vector means;
@@ -107,6 +122,7 @@ EMUBAYES_INLINE void ProductTrajectories::evaluate(const std::vector<Specialised
       vectors = zeros(size, points.cols());
     for (Index i = 0; i < points.cols(); ++i) {
       double* const to = column_data(vectors, i);
+      means[i] += dot_product(part.slopes.data(), column_data(stored, i), part.slopes.size());
       shared.runs.column(gp.kind(), column_data(stored, i), 0, to);
       part.frequencies.waves(column_data(stored, i), part.phases.data(), to + runs,
                              to + runs + part.phases.size());
@@ -114,7 +130,7 @@ EMUBAYES_INLINE void ProductTrajectories::evaluate(const std::vector<Specialised
     const Matrix sums = part.matrix.multiply(vectors, points.cols());
     for (Index i = 0; i < points.cols(); ++i) {
       for (Index s = 0; s < layout_.count(); ++s)
-        values(j * layout_.count() + s, first + i) = means[i] + shared.trend[s] + sums(s, i);
+        values(j * layout_.count() + s, first + i) = means[i] + part.levels[s] + sums(s, i);
     }
   }
 }

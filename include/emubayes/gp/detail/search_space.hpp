@@ -14,6 +14,8 @@ bool output_varies(const Vector& values);
 
 void require_fit_options(const FitOptions& options, Index runs, Index inputs);
 
+Warnings few_runs_warnings(Index runs, Index inputs);
+
 /// The inputs centred and scaled to a range of 1, and the bounds on the length scales there.
 struct SearchSpace {
   Vector centre, range;

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "emubayes/core/types.hpp"
+#include "emubayes/core/warning.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/require.hpp"
 #include "emubayes/detail/text.hpp"
@@ -50,6 +51,15 @@ EMUBAYES_INLINE void require_fit_options(const FitOptions& options, Index runs, 
   check("length_scales", options.length_scales);
   check("min_length_scales", options.min_length_scales);
   check("max_length_scales", options.max_length_scales);
+}
+
+EMUBAYES_INLINE Warnings few_runs_warnings(Index runs, Index inputs) {
+  if (runs >= inputs + 3) return {};
+  return {
+      warning("few-runs", "",
+              {"The runs are too few: ", runs, " cannot determine the length scales of ", inputs,
+               " inputs, so the emulator's own error estimate is unreliable. Aim for ten runs per "
+               "input."})};
 }
 
 EMUBAYES_INLINE SearchSpace::SearchSpace(const Matrix& inputs, const FitOptions& options)

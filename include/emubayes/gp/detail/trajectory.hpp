@@ -21,6 +21,7 @@ struct Path {
   PackedPoints frequencies;  ///< In turns per stored unit.
   Vector phases, amplitudes;
   Vector weights;  ///< Of the correlations with the runs.
+  Vector trend{};  ///< The error of an uncertain trend's coefficients.
 };
 
 Path draw_path(const LatentGp& gp, const Frequencies& spectrum, Index features, Rng& rng);
@@ -32,6 +33,7 @@ class LatentTrajectory {
   LatentTrajectory(LatentList latents, std::shared_ptr<const Layout> layout,
                    std::vector<Path> paths = {});
 
+  [[nodiscard]] const LatentList& latents() const { return latents_; }
   [[nodiscard]] const std::vector<Path>& paths() const { return paths_; }
 
   [[nodiscard]] Index dimension() const { return sampled_inputs(latents_, layout_); }

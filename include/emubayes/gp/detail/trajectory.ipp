@@ -12,6 +12,7 @@
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
+#include "emubayes/detail/numerics/linear_algebra.hpp"
 #include "emubayes/detail/numerics/simd.hpp"
 #include "emubayes/detail/require.hpp"
 #include "emubayes/gp/detail/conditioning.hpp"
@@ -20,6 +21,7 @@
 #include "emubayes/gp/detail/latent_gp.hpp"
 #include "emubayes/gp/detail/packed_triangle.hpp"
 #include "emubayes/gp/detail/trajectory.hpp"
+#include "emubayes/gp/detail/trend.hpp"
 
 namespace emubayes::detail {
 
@@ -39,13 +41,19 @@ EMUBAYES_INLINE Path draw_path(const LatentGp& gp, const Frequencies& spectrum, 
 
   const PackedTriangle& inverse = gp.support().inverse_factor;
   Vector at_runs = filled(inverse.rows() + simd::width, 0);
-  add_scaled(at_runs.data(), gp.sd() * std::sqrt(gp.noise_ratio()), rng.normals(gp.runs()).data(),
-             gp.runs());
+  const Vector normals = rng.normals(gp.runs());
+  for (Index i = 0; i < gp.runs(); ++i)
+    at_runs[i] = gp.sd() * std::sqrt(gp.noise()[i]) * normals[i];
   path.frequencies.cosine_sums({gp.scaled_runs().data(), gp.runs(), gp.runs()}, path.phases.data(),
                                path.amplitudes.data(), at_runs.data());
   Vector whitened(inverse.rows());
   double* const target = whitened.data();
   inverse.multiply(at_runs.data(), 0, 1, &target);
+  if (const WhitenedTrend& trend = gp.trend(); trend.terms() > 0) {
+    const Vector z = scaled_by(rng.normals(trend.terms()), gp.sd());
+    path.trend = transposed_times(trend.inverse_root, z);
+    add_scaled(whitened.data(), 1, times(trend.basis, z).data(), gp.runs());
+  }
   add_scaled(path.weights.data(), -1, inverse.multiply_transposed(whitened).data(), gp.runs());
   return path;
 }
@@ -85,6 +93,10 @@ EMUBAYES_INLINE void LatentTrajectory::evaluate_columns(const MatrixView& points
       if (path != nullptr) {
         path->frequencies.cosine_sums(queries, path->phases.data(), path->amplitudes.data(),
                                       sums.data());
+        for (Index k = 0; k < path->trend.size(); ++k) {
+          for (Index i = 0; i < queries.count; ++i)
+            sums[to_size(i)] += path->trend[k] * (k == 0 ? 1 : scaled(i, k - 1));
+        }
       }
       for (Index i = 0; i < queries.count; ++i) values(j, first + i) = sums[to_size(i)];
     }

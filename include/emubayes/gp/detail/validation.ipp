@@ -47,7 +47,7 @@ EMUBAYES_INLINE Validation leave_one_out(const GaussianProcess& gp) {
          detail::count_over(count, [&](Index j) { return result.q2[j] < 0.5; }), " of ", count,
          " outputs poorly; the worst is ", detail::label("output", gp.names().outputs, worst),
          ", with a leave-one-out Q2 of ", detail::rounded(result.q2[worst]),
-         ". Add runs, or transform the output."}));
+         ". Add runs, or check whether that output is only noise."}));
   }
   worst = detail::place_of_least(result.coverage95);
   if (result.coverage95[worst] < 0.88 - 3 * std::sqrt(0.95 * 0.05 / runs)) {
@@ -55,7 +55,7 @@ EMUBAYES_INLINE Validation leave_one_out(const GaussianProcess& gp) {
         "overconfident-emulator", detail::output_name(gp.names(), worst),
         {"The emulator is overconfident about ", detail::label("output", gp.names().outputs, worst),
          ": its 95% intervals hold ", std::round(100 * result.coverage95[worst]),
-         "% of the runs left out. Try a rougher kernel, or transform the output."}));
+         "% of the runs left out. Add runs, or try a rougher kernel."}));
   }
   return result;
 }

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "emubayes/core/output_scale.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/likelihood/detail/experiment.hpp"
@@ -19,17 +20,30 @@ struct Cell {
   double scatter = 0;     ///< The repeats' chi-square, if any parameter of the noise is 1.
   double log_scales = 0;  ///< The sum of the logarithms of their noise's scales.
   std::vector<Index> rows{};
+  OutputScale scale{};
+  /// Where the emulator's errors are turned into the user's units: at the mean, or above it if that
+  /// is too near 0 for a logarithm.
+  double anchor = 0;
+  double slope = 1;  ///< Of the scale, there.
+
+  /// The mean less the emulator's output, which lies `gap` above the anchor on its scale.
+  ///
+  /// The noise of the measurement is normal in the user's units, and the emulator's error is normal
+  /// on its scale. So `share` of the gap, which the noise is expected to explain, is transformed
+  /// back, and the rest follows the slope. That is exact if either error is 0.
+  [[nodiscard]] double residual(double gap, double share) const;
 };
 
 /// The errors of the cells: the noise of the measurements, the discrepancy (Kennedy and O'Hagan
 /// 2001), and the emulator's own noise, which repeats share.
 struct CellErrors {
   std::vector<Cell> cells;
+  Vector emulator_noise;  ///< Each cell's variance from it, in the user's units.
   Matrix fixed;  ///< The part of their covariance that no parameter changes, apart from `noise`.
   bool noise_is_fixed;               ///< Whether `fixed` holds the noise too.
   std::vector<Matrix> correlations;  ///< Of the discrepancy between settings, for each length.
 
-  CellErrors(const Experiment& experiment, const Matrix& emulator_noise);
+  CellErrors(const Experiment& experiment, const OutputMap& map, const Vector& typical);
 
   [[nodiscard]] Index size() const { return std::ssize(cells); }
   [[nodiscard]] const Cell& cell(Index a) const { return cells[to_size(a)]; }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <map>
@@ -7,6 +8,8 @@
 #include <tuple>
 #include <vector>
 
+#include "emubayes/core/detail/scaled_moments.hpp"
+#include "emubayes/core/output_scale.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/execution/memory.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
@@ -47,13 +50,28 @@ inline std::vector<Cell> reduce_repeats(const Experiment& experiment, Index outp
   return cells;
 }
 
-EMUBAYES_INLINE CellErrors::CellErrors(const Experiment& experiment, const Matrix& emulator_noise)
-    : cells(reduce_repeats(experiment, experiment.outputs_per_setting(emulator_noise.rows()))),
+EMUBAYES_INLINE double Cell::residual(double gap, double share) const {
+  return mean - scale.backward(scale.forward(anchor) + share * gap) - slope * (1 - share) * gap;
+}
+
+EMUBAYES_INLINE CellErrors::CellErrors(const Experiment& experiment, const OutputMap& map,
+                                       const Vector& typical)
+    : cells(reduce_repeats(experiment, experiment.outputs_per_setting(map.offset.size()))),
       noise_is_fixed(experiment.noise_covariance.size() > 0) {
   require_memory(8 * square(static_cast<double>(size())), size(), " distinct observations");
+  for (Cell& one : cells) {
+    one.scale = scale_of(map.scales, one.place);
+    one.anchor = one.scale.kind == OutputScale::Kind::log
+                     ? std::max(one.mean, std::min(one.scale.width, one.noise.at(typical)))
+                     : one.mean;
+    one.slope = one.scale.slope(one.anchor);
+  }
+  const auto of_emulator = [&](Index a, Index b) {
+    return cell(a).slope * cell(b).slope * map.noise_covariance(cell(a).place, cell(b).place);
+  };
+  emulator_noise = tabulate(size(), [&](Index a) { return of_emulator(a, a); });
   fixed = tabulate(size(), size(), [&](Index a, Index b) {
-    return emulator_noise(cell(a).place, cell(b).place) +
-           (noise_is_fixed ? experiment.noise_covariance(a, b) : 0);
+    return of_emulator(a, b) + (noise_is_fixed ? experiment.noise_covariance(a, b) : 0);
   });
   for (Index length = 0; length < std::ssize(experiment.lengths); ++length)
     correlations.push_back(experiment.correlations(experiment.settings, length));

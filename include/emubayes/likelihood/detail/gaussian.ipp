@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 #include <numeric>
 #include <utility>
 #include <vector>
@@ -14,7 +15,9 @@
 #include "emubayes/detail/numerics/normal.hpp"
 #include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/detail/require.hpp"
+#include "emubayes/likelihood/detail/experiment.hpp"
 #include "emubayes/likelihood/detail/projected_gaussian.hpp"
+#include "emubayes/likelihood/detail/projected_observations.hpp"
 #include "emubayes/likelihood/detail/reach.hpp"
 #include "emubayes/likelihood/gaussian.hpp"
 
@@ -77,9 +80,17 @@ EMUBAYES_INLINE void GaussianLikelihood::require_outputs(Index outputs) const {
                   std::ranges::max(outputs_), ", counted from 0, but there are only ", outputs);
 }
 
-EMUBAYES_INLINE detail::ProjectedGaussian GaussianLikelihood::projected(
+EMUBAYES_INLINE detail::ProjectedObservations GaussianLikelihood::projected(
     const OutputMap& map) const {
   require_outputs(map.offset.size());
+  if (!map.scales.empty() || map.latent_noise) {
+    detail::Experiment experiment{
+        .settings = Matrix(1, 0), .noise_covariance = covariance_, .lengths = {1}};
+    for (Index i = 0; i < observed().size(); ++i)
+      experiment.rows.push_back(
+          {outputs_[detail::to_size(i)], 0, observed()[i], {std::sqrt(covariance_(i, i))}, {}});
+    return {std::make_shared<const detail::Experiment>(std::move(experiment)), map};
+  }
   Vector residual = observed();
   detail::add_scaled(residual.data(), -1, select(map.offset).data(), residual.size());
   const auto noise = [&](Index i, Index j) {
@@ -87,9 +98,9 @@ EMUBAYES_INLINE detail::ProjectedGaussian GaussianLikelihood::projected(
            map.noise_covariance(outputs_[detail::to_size(i)], outputs_[detail::to_size(j)]);
   };
   const Vector none = detail::filled(residual.size(), 0);
-  return detail::ProjectedGaussian({residual, detail::select_rows(map.weights, outputs_),
-                                    detail::tabulate(residual.size(), residual.size(), noise),
-                                    outputs_, none, none});
+  return detail::ProjectedObservations(detail::ProjectedGaussian(
+      {residual, detail::select_rows(map.weights, outputs_),
+       detail::tabulate(residual.size(), residual.size(), noise), outputs_, none, none}));
 }
 
 EMUBAYES_INLINE Warnings GaussianLikelihood::reach_warnings(const Matrix& run_outputs,

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -22,12 +23,31 @@ class ProjectedObservations {
  public:
   ProjectedObservations(std::shared_ptr<const Experiment> experiment, const OutputMap& map);
 
-  [[nodiscard]] double log_likelihood(const Vector& u, const Vector& latent) const;
+  /// For known noise, and a map that is linear with constant noise.
+  explicit ProjectedObservations(ProjectedGaussian known);
+
+  [[nodiscard]] double log_likelihood(const Vector& u, const Vector& latent) const {
+    return scores_rows() ? repeats_ + known_->log_likelihood(u, latent)
+                         : general_log_likelihood(u, latent);
+  }
+
+  /// Whether u plays no part, so that log_likelihood_rows serves.
+  [[nodiscard]] bool scores_rows() const { return known_ && !latent_noise_; }
+
+  /// For each row of `latents`, which is simd::lanes, up to a constant.
+  void log_likelihood_rows(const Matrix& latents, double* values) const {
+    known_->log_likelihood_rows(latents, values);
+  }
 
   [[nodiscard]] double log_expected(const Vector& u, const Vector& mean,
                                     const Vector& variance) const;
 
   [[nodiscard]] double log_expected_jointly(const Vector& u, const JointLaw& law) const;
+
+  /// The cells' means less `outputs`, which are on their scales and err by the law unless that is
+  /// null.
+  [[nodiscard]] Vector residual_of(const Vector& u, const Vector& outputs,
+                                   const JointLaw* law) const;
 
   struct Solved {
     Vector values;
@@ -53,7 +73,8 @@ class ProjectedObservations {
     double weight;
   };
 
-  /// The cells' means less the offset, and the weights that are not 0.
+  /// The cells' means less the offset, and the weights that are not 0. Scales are taken as straight
+  /// lines through their anchors.
   struct Entries {
     Vector residual;
     std::vector<std::size_t> starts;
@@ -69,7 +90,17 @@ class ProjectedObservations {
 
   void set(const Vector& u) const;
 
-  [[nodiscard]] Vector residual(const Vector& latent) const;
+  [[nodiscard]] double general_log_likelihood(const Vector& u, const Vector& latent) const;
+
+  /// With any noise that varies already in the law.
+  [[nodiscard]] double log_density_under(const Vector& u, const JointLaw& law) const;
+
+  [[nodiscard]] Vector residual(const Vector& u, const Vector& latent, const JointLaw* law) const;
+
+  /// Corrects residuals that took the scales as straight lines.
+  [[nodiscard]] Vector bent(const Vector& u, Vector straight, const JointLaw* law) const;
+
+  [[nodiscard]] GaussianView constant_view(const Vector& u) const;
 
   [[nodiscard]] Matrix weights() const;
 
@@ -86,7 +117,9 @@ class ProjectedObservations {
   std::shared_ptr<const Experiment> experiment_;
   std::shared_ptr<const CellErrors> errors_;
   std::shared_ptr<const Entries> entries_;
-  Index latents_;
+  Index latents_ = 0;
+  bool scaled_ = false;
+  std::function<Vector(const Vector&)> latent_noise_;
   std::optional<ProjectedGaussian> known_;
   double repeats_ = 0;
   mutable std::optional<ErrorFactor> factor_;

@@ -7,6 +7,7 @@
 
 #include "emubayes/core/detail/gaussian_view.hpp"
 #include "emubayes/core/detail/joint_law.hpp"
+#include "emubayes/core/output_scale.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/numerics/linear_algebra.hpp"
@@ -14,6 +15,7 @@
 #include "emubayes/likelihood/detail/cells.hpp"
 #include "emubayes/likelihood/detail/error_factor.hpp"
 #include "emubayes/likelihood/detail/experiment.hpp"
+#include "emubayes/likelihood/detail/projected_gaussian.hpp"
 #include "emubayes/likelihood/detail/projected_observations.hpp"
 
 namespace emubayes::detail {
@@ -21,51 +23,65 @@ namespace emubayes::detail {
 EMUBAYES_INLINE ProjectedObservations::ProjectedObservations(
     std::shared_ptr<const Experiment> experiment, const OutputMap& map)
     : experiment_(std::move(experiment)),
-      errors_(std::make_shared<const CellErrors>(*experiment_, map.noise_covariance)),
-      latents_(map.weights.cols()) {
+      latents_(map.weights.cols()),
+      scaled_(!map.scales.empty()),
+      latent_noise_(map.latent_noise) {
+  const Index count = experiment_->parameter_count();
+  parameters_ =
+      tabulate(count, [&](Index k) { return experiment_->priors[to_size(k)].inverse(0.5); });
+  errors_ = std::make_shared<const CellErrors>(*experiment_, map, parameters_);
   auto entries = std::make_shared<Entries>(Entries{Vector(errors_->size()), {0}});
   for (const Cell& cell : errors_->cells) {
-    entries->residual[std::ssize(entries->starts) - 1] = cell.mean - map.offset[cell.place];
+    entries->residual[std::ssize(entries->starts) - 1] =
+        cell.mean - cell.anchor +
+        cell.slope * (cell.scale.forward(cell.anchor) - map.offset[cell.place]);
     for (Index j = 0; j < latents_; ++j) {
       if (map.weights(cell.place, j) != 0)
-        entries->terms.push_back({j, map.weights(cell.place, j)});
+        entries->terms.push_back({j, cell.slope * map.weights(cell.place, j)});
     }
     entries->starts.push_back(entries->terms.size());
   }
   entries_ = entries;
-  const Index count = experiment_->parameter_count();
-  const Vector typical =
-      tabulate(count, [&](Index k) { return experiment_->priors[to_size(k)].inverse(0.5); });
-  parameters_ = typical;
   // With nothing unknown and few latent functions, a step need not grow with the observations.
   constexpr Index few_latents = 16;
-  if (count == 0 && (experiment_->settings.rows() == 1 || latents_ <= few_latents)) {
-    known_.emplace(gaussian_view(Vector()));
+  if (count == 0 && !scaled_ && (experiment_->settings.rows() == 1 || latents_ <= few_latents)) {
+    known_.emplace(constant_view(Vector()));
     repeats_ = log_density_of_repeats();
   } else {
     factor();
   }
 }
 
-EMUBAYES_INLINE double ProjectedObservations::log_likelihood(const Vector& u,
-                                                             const Vector& latent) const {
-  if (known_) return repeats_ + known_->log_likelihood(u, latent);
+EMUBAYES_INLINE ProjectedObservations::ProjectedObservations(ProjectedGaussian known)
+    : known_(std::move(known)) {}
+
+EMUBAYES_INLINE double ProjectedObservations::general_log_likelihood(const Vector& u,
+                                                                     const Vector& latent) const {
+  if (latent_noise_) return log_expected(u, latent, filled(latents_, 0));
   set(u);
-  Vector misfit = residual(latent);
+  Vector misfit = residual(u, latent, nullptr);
   factor_->whiten(misfit.data());
   return log_density(factor_->log_determinant(), dot_product(misfit, misfit));
 }
 
 EMUBAYES_INLINE double ProjectedObservations::log_expected(const Vector& u, const Vector& mean,
                                                            const Vector& variance) const {
-  return known_ ? repeats_ + known_->log_expected(u, mean, variance)
-                : log_expected_jointly(u, {mean, variance});
+  return scores_rows() ? repeats_ + known_->log_expected(u, mean, variance)
+                       : log_expected_jointly(u, {mean, variance});
 }
 
 EMUBAYES_INLINE double ProjectedObservations::log_expected_jointly(const Vector& u,
                                                                    const JointLaw& law) const {
+  if (!latent_noise_) return log_density_under(u, law);
+  JointLaw noisy = law;
+  noisy.add_variances(latent_noise_(u));
+  return log_density_under(u, noisy);
+}
+
+EMUBAYES_INLINE double ProjectedObservations::log_density_under(const Vector& u,
+                                                                const JointLaw& law) const {
   if (known_) return repeats_ + known_->log_expected_jointly(u, law);
-  const Vector misfit = residual(law.mean);
+  const Vector misfit = residual(u, law.mean, &law);
   const Solved solved = solve(u, &law, misfit);
   return log_density(solved.log_determinant, dot_product(misfit, solved.values));
 }
@@ -97,6 +113,7 @@ EMUBAYES_INLINE ProjectedObservations::Solved ProjectedObservations::solve(const
 }
 
 EMUBAYES_INLINE Vector ProjectedObservations::precisions(const Vector& u) const {
+  if (known_) return known_->precisions(u);
   set(u);
   const Matrix whitened = whitened_weights();
   return tabulate(latents_, [&](Index j) {
@@ -105,6 +122,17 @@ EMUBAYES_INLINE Vector ProjectedObservations::precisions(const Vector& u) const 
 }
 
 EMUBAYES_INLINE GaussianView ProjectedObservations::gaussian_view(const Vector& u) const {
+  GaussianView view = known_ ? known_->gaussian_view(u) : constant_view(u);
+  if (latent_noise_)
+    add_law(view.covariance, view.weights, {filled(latents_, 0), latent_noise_(u)});
+  if (scaled_)
+    view.bend = [this, u](Vector straight, const JointLaw& law) {
+      return bent(u, std::move(straight), &law);
+    };
+  return view;
+}
+
+EMUBAYES_INLINE GaussianView ProjectedObservations::constant_view(const Vector& u) const {
   const Vector parameters = experiment_->parameters_in(u);
   const Index size = errors_->size();
   GaussianView result{
@@ -133,12 +161,50 @@ EMUBAYES_INLINE void ProjectedObservations::set(const Vector& u) const {
   factor().set(parameters_, experiment_->length_for(parameters_));
 }
 
-EMUBAYES_INLINE Vector ProjectedObservations::residual(const Vector& latent) const {
-  return tabulate(errors_->size(), [&](Index a) {
-    double value = entries_->residual[a];
-    for (const Term& term : entries_->of(a)) value -= term.weight * latent[term.latent];
-    return value;
-  });
+EMUBAYES_INLINE Vector ProjectedObservations::residual(const Vector& u, const Vector& latent,
+                                                       const JointLaw* law) const {
+  return bent(u,
+              tabulate(errors_->size(),
+                       [&](Index a) {
+                         double value = entries_->residual[a];
+                         for (const Term& term : entries_->of(a))
+                           value -= term.weight * latent[term.latent];
+                         return value;
+                       }),
+              law);
+}
+
+EMUBAYES_INLINE Vector ProjectedObservations::residual_of(const Vector& u, const Vector& outputs,
+                                                          const JointLaw* law) const {
+  return bent(u,
+              tabulate(errors_->size(),
+                       [&](Index a) {
+                         const Cell& cell = errors_->cell(a);
+                         return cell.residual(outputs[cell.place] - cell.scale.forward(cell.anchor),
+                                              0);
+                       }),
+              law);
+}
+
+EMUBAYES_INLINE Vector ProjectedObservations::bent(const Vector& u, Vector straight,
+                                                   const JointLaw* law) const {
+  if (!scaled_) return straight;
+  const Vector parameters = experiment_->parameters_in(u);
+  const Vector variances = law != nullptr ? law->variances() : Vector();
+  for (Index a = 0; a < straight.size(); ++a) {
+    const Cell& cell = errors_->cell(a);
+    if (cell.scale.kind == OutputScale::Kind::linear) continue;
+    const double measured =
+        square(cell.noise.at(parameters)) + square(cell.discrepancy.at(parameters));
+    double total = measured + errors_->emulator_noise[a];
+    if (law != nullptr) {
+      for (const Term& term : entries_->of(a))
+        total += square(term.weight) * variances[term.latent];
+    }
+    straight[a] =
+        cell.residual((cell.mean - cell.anchor - straight[a]) / cell.slope, measured / total);
+  }
+  return straight;
 }
 
 EMUBAYES_INLINE Matrix ProjectedObservations::weights() const {

@@ -125,11 +125,14 @@ class JustInTime {
   /// Sets each state's `result` to the log-likelihood of its row of `values`.
   [[gnu::always_inline]] void score(States states, Location State::* at, const Matrix& values,
                                     double State::* result) {
-    constexpr bool in_lanes = ScoresRows<typename M::LikelihoodType>;
-    if constexpr (in_lanes) model_.likelihood.log_likelihood_rows(values, scores_.data());
+    bool in_lanes = false;
+    if constexpr (ScoresRows<typename M::LikelihoodType>) {
+      in_lanes = model_.likelihood.scores_rows();
+      if (in_lanes) model_.likelihood.log_likelihood_rows(values, scores_.data());
+    }
     for (State* state : states) {
       const Index i = state->extra.row;
-      if constexpr (!in_lanes) {
+      if (!in_lanes) {
         for (Index j = 0; j < outputs_; ++j) f_[j] = values(i, j);
         scores_[i] = model_.likelihood.log_likelihood((state->*at).point, f_);
       }

@@ -1,9 +1,13 @@
 #pragma once
 
+#include <optional>
+
 #include "emubayes/core/detail/access.hpp"
 #include "emubayes/core/detail/batch.hpp"
+#include "emubayes/core/detail/design_checks.hpp"
 #include "emubayes/core/detail/gaussian_view.hpp"
 #include "emubayes/core/detail/joint_law.hpp"
+#include "emubayes/core/detail/jumps.hpp"
 #include "emubayes/core/detail/own_parameters.hpp"
 #include "emubayes/core/detail/problem_checks.hpp"
 #include "emubayes/core/detail/sampling_prior.hpp"
@@ -13,6 +17,7 @@
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/execution/exchange.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/diagnostics/detail/misfit.hpp"
 #include "emubayes/diagnostics/detail/prior_bound.hpp"
 #include "emubayes/sampler/detail/targets.hpp"
@@ -36,6 +41,12 @@ Warnings posterior_warnings(const AnyProblem& problem, const Draws& draws) {
   const Matrix inputs = prior_columns(problem.prior(), shaping_members + held_out_members, rng);
   Warnings warnings =
       prior_bound_warnings(draws.matrix(), inputs, box_of(problem.prior()), own, problem.names());
+  Warnings already_given;
+  if (const std::optional<Runs> runs = runs_of(problem.emulator(), already_given)) {
+    const Matrix some = transposed(spaced_draws(draws, draws_tried));
+    append(warnings, cloud_warnings(runs->inputs, some, problem.names()));
+    append(warnings, jump_warnings(runs->inputs, runs->outputs, some, problem.names()));
+  }
   if constexpr (HasGaussianView<decltype(model.likelihood)>) {
     const BatchLikelihood expected = expected_likelihood(model);
     if (!expected) return warnings;

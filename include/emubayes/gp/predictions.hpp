@@ -1,0 +1,27 @@
+#pragma once
+
+#include <vector>
+
+#include "emubayes/core/output_scale.hpp"
+#include "emubayes/core/types.hpp"
+
+namespace emubayes {
+
+/// One row per point and one column per output.
+struct Predictions {
+  Matrix mean{};
+  Matrix latent_variance{};  ///< Of the smooth function.
+  Matrix noisy_variance{};   ///< Of a new run: with the nuggets and any dropped components.
+};
+
+namespace detail {
+
+/// From the outputs' scales.
+Predictions in_own_units(Predictions predictions, const std::vector<OutputScale>& scales);
+
+}  // namespace detail
+}  // namespace emubayes
+
+#ifndef EMUBAYES_SEPARATE_COMPILATION
+#include "emubayes/gp/detail/predictions.ipp"
+#endif
