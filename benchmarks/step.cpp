@@ -1,4 +1,4 @@
-// One RKpCN step of 8 chains, a trajectory's evaluation, and the machine's multiply-add peak.
+// One RKpCN step of 8 chains, and a trajectory's evaluation.
 #include <benchmark/benchmark.h>
 
 #include <emubayes/emubayes.hpp>
@@ -11,7 +11,6 @@
 namespace {
 
 namespace eb = emubayes;
-namespace simd = eb::detail::simd;
 
 constexpr int block_size = 8;
 
@@ -19,6 +18,35 @@ bench::Workload workload(const benchmark::State& state) {
   return {state.range(0), state.range(1), state.range(2)};
 }
 
+/// The public call, with its pilot, warm-up and summary. An item is a step of one chain. The prior
+/// is unbounded, so every step evaluates the emulator.
+template <bool OneKernel>
+void public_step(benchmark::State& state) {
+  const bench::Workload work = workload(state);
+  std::vector<eb::Hyperparameters> known(static_cast<std::size_t>(work.outputs.cols()), work.known);
+  for (std::size_t j = 0; j < known.size() && !OneKernel; ++j)
+    known[j].length_scales *= 1 + 0.01 * static_cast<double>(j);
+  const eb::Vector centre = work.centre();
+  const eb::Problem problem{
+      eb::GaussianPrior{centre, 0.09 * eb::Matrix::Identity(centre.size(), centre.size())},
+      state.range(3) != 0
+          ? eb::condition_gp<eb::Matern52>(work.inputs, work.outputs, known)
+          : eb::condition_gp<eb::SquaredExponential>(work.inputs, work.outputs, known),
+      eb::GaussianLikelihood::with_sd(work.observed, work.noise_sd)};
+  const eb::Index runs = work.inputs.rows();
+  const eb::Index steps = runs <= 16 ? 400'000 : runs <= 30 ? 100'000 : runs <= 200 ? 10'000 : 1000;
+  const eb::RkpcnOptions options{.anchors = 0,
+                                 .chains = block_size,
+                                 .warmup = steps / 10,
+                                 .draws = steps * 9 / 100,
+                                 .thin = 10,
+                                 .threads = 1};
+  for ([[maybe_unused]] auto iteration : state)
+    benchmark::DoNotOptimize(eb::sample_rkpcn(problem, options));
+  state.SetItemsProcessed(state.iterations() * block_size * steps);
+}
+
+/// The step alone, with a uniform prior and a fixed random walk, as the comparison with JAX needs.
 /// An item is a step of one chain that evaluates the emulator. The library's steps outside the
 /// prior are nearly free; they are timed but not counted.
 void library_step(benchmark::State& state) {
@@ -36,10 +64,10 @@ void library_step(benchmark::State& state) {
   state.SetItemsProcessed(state.iterations() * block_size);
 }
 
-template <bool Twice>
-void literal_step(benchmark::State& state) {
+/// The same algorithm in plain Eigen.
+void plain_step(benchmark::State& state) {
   const bench::Workload work = workload(state);
-  test::LiteralRkpcn sampler{{}, work.observed, work.noise_sd, work.step_sd, work.rho, Twice};
+  test::LiteralRkpcn sampler{{}, work.observed, work.noise_sd, work.step_sd, work.rho};
   for (eb::Index j = 0; j < work.outputs.cols(); ++j) {
     sampler.gps.emplace_back(work.inputs, work.outputs.col(j), work.known, state.range(3) != 0);
   }
@@ -62,29 +90,6 @@ void trajectory(benchmark::State& state) {
   state.SetItemsProcessed(state.iterations() * points.rows());
 }
 
-/// An item is one multiply-add, of twelve independent streams held in registers.
-void multiply_add_peak(benchmark::State& state) {
-  constexpr int streams = 12;
-  constexpr int repeats = 4096;
-  double seed = 0.999;
-  for ([[maybe_unused]] auto iteration : state) {
-    benchmark::DoNotOptimize(seed);
-    const simd::Pack factor = simd::splat(seed);
-    simd::Pack sums[streams];
-#pragma GCC unroll 12
-    for (int i = 0; i < streams; ++i) sums[i] = simd::splat(seed * i);
-    for (int repeat = 0; repeat < repeats; ++repeat) {
-#pragma GCC unroll 12
-      for (auto& sum : sums) sum = simd::fma(sum, factor, factor);
-    }
-    simd::Pack total{};
-#pragma GCC unroll 12
-    for (const auto& sum : sums) total += sum;
-    benchmark::DoNotOptimize(simd::sum(total));
-  }
-  state.SetItemsProcessed(state.iterations() * streams * repeats * simd::width);
-}
-
 void sizes(benchmark::internal::Benchmark* benchmark) {
   benchmark->ArgNames({"runs", "inputs", "outputs", "matern"});
   for (const int matern : {0, 1}) {
@@ -97,10 +102,11 @@ void sizes(benchmark::internal::Benchmark* benchmark) {
 
 int main(int argc, char** argv) {
   benchmark::RegisterBenchmark("library_step", library_step)->Apply(sizes);
-  benchmark::RegisterBenchmark("literal_step", literal_step<true>)->Apply(sizes);
-  benchmark::RegisterBenchmark("shared_step", literal_step<false>)->Apply(sizes);
+  benchmark::RegisterBenchmark("public_step", public_step<false>)->Apply(sizes);
+  benchmark::RegisterBenchmark("one_kernel_step", public_step<true>)->Apply(sizes);
+  benchmark::RegisterBenchmark("plain_step", plain_step)->Apply(sizes);
   benchmark::RegisterBenchmark("trajectory", trajectory)->Apply(sizes);
-  benchmark::RegisterBenchmark("multiply_add_peak", multiply_add_peak);
+
   benchmark::Initialize(&argc, argv);
   benchmark::RunSpecifiedBenchmarks();
   benchmark::Shutdown();

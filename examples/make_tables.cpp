@@ -146,7 +146,7 @@ void write_tables(const std::filesystem::path& folder,
   files.commit();
 }
 
-void fill_table(const std::string& file) {
+void fill_table(const std::string& file, const std::string& filled) {
   const support::Table table = support::Table::read(file, {run_header()});
   // The table is written anew, so any other column would be lost.
   std::vector<std::string> known = run_header();
@@ -162,9 +162,9 @@ void fill_table(const std::string& file) {
   std::vector<int> times(sample_hours.begin(), sample_hours.end());
   // A trial's table keeps only the outputs that it asks for.
   const bool trial = table.find_column("dose").has_value();
-  if (trial)
+  if (trial && file == filled)
     std::erase_if(times, [&](int hours) { return !table.find_column(output_name(hours)); });
-  support::write_file(file, simulate(patients, times, trial));
+  support::write_file(filled, simulate(patients, times, trial));
 }
 
 }  // namespace
@@ -173,7 +173,9 @@ int main(int argc, char** argv) {
   const std::vector<std::string> arguments(argv + 1, argv + argc);
   try {
     if (arguments.size() == 2 && arguments[0] == "--fill") {
-      fill_table(arguments[1]);
+      fill_table(arguments[1], arguments[1]);
+    } else if (arguments.size() == 3 && arguments[0] == "--simulate") {
+      fill_table(arguments[1], arguments[2]);
     } else if (arguments.size() == 2 && arguments[0] == "--doses") {
       write_tables(arguments[1],
                    {{"priors.csv", trial_priors}, {"observations.csv", trial_observations()}});
@@ -184,7 +186,9 @@ int main(int argc, char** argv) {
                     {"runs.csv", simulate(lattice_design(),
                                           {sample_hours.begin(), sample_hours.end()}, false)}});
     } else {
-      throw support::BadInput("usage: emubayes-make-tables DIR | --doses DIR | --fill TABLE");
+      throw support::BadInput(
+          "usage: emubayes-make-tables DIR | --doses DIR | --fill TABLE | --simulate INPUTS "
+          "OUTPUTS");
     }
     return 0;
   } catch (const support::BadInput& error) {

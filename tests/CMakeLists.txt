@@ -19,7 +19,7 @@ else()
   target_link_libraries(emubayes_testing INTERFACE Catch2::Catch2WithMain)
 endif()
 
-file(GLOB sources CONFIGURE_DEPENDS core/*.cpp design/*.cpp diagnostics/*.cpp emulator/*.cpp
+file(GLOB sources CONFIGURE_DEPENDS calibrate/*.cpp core/*.cpp design/*.cpp diagnostics/*.cpp emulator/*.cpp
      gp/*.cpp likelihood/*.cpp prior/*.cpp proposal/*.cpp sampler/*.cpp examples/*.cpp
      examples/paper/*.cpp)
 set(EMUBAYES_TEST_TAG "" CACHE STRING "Compile only the library's tests that have this tag")
@@ -41,7 +41,7 @@ if(CMAKE_SYSTEM_NAME STREQUAL "Linux" AND NOT EMUBAYES_TEST_TAG)
 endif()
 
 set(others "~[.]")
-foreach(tag gp gap ep linear threads examples controls misfit choice)
+foreach(tag gp gap ep linear threads examples controls misfit choice waves)
   add_test(NAME library.${tag} COMMAND emubayes-tests "[${tag}]")
   string(APPEND others "~[${tag}]")
 endforeach()

@@ -1,6 +1,13 @@
 // Scores `emubayes calibrate` against exact posteriors.
 //
 //   emubayes-bench-accuracy FIRST_SEED SEEDS PROGRAM [FLAG...]
+//   emubayes-bench-accuracy write SEED FOLDER
+//   emubayes-bench-accuracy waves|log-likelihood FIRST_SEED SEEDS RUNS_PER_INPUT [SIMULATOR...]
+//   emubayes-bench-accuracy serve SEED SIMULATOR
+//
+// The second form only writes the tables of one problem for each simulator, and for the paper's
+// PDE. The third scores eb::calibrate, on the outputs or on the log-likelihood alone. The last is
+// for peers/against_pyvbmc.py.
 
 #include <fcntl.h>
 #include <spawn.h>
@@ -13,10 +20,12 @@
 #include <string>
 #include <vector>
 
+#include "paper/pde_model.hpp"
 #include "support/output.hpp"
 #include "support/table/csv_writer.hpp"
 #include "support/table/table.hpp"
 #include "trial.hpp"
+#include "waves.hpp"
 
 namespace accuracy {
 namespace {
@@ -47,6 +56,34 @@ void write_trial(const Trial& trial, const std::filesystem::path& folder) {
   support::write_file(folder / "priors.csv", priors.str());
   support::write_file(folder / "observations.csv", observations.str());
   support::write_file(folder / "runs.csv", runs.str());
+}
+
+/// The paper's diffusion equation with 20 runs, and the paper's truncated normal prior.
+void write_pde(std::uint64_t seed, const std::filesystem::path& folder) {
+  using paper::PdeModel;
+  const PdeModel model;
+  const eb::GaussianPrior prior(eb::Vector::Zero(PdeModel::dimension),
+                                eb::Matrix::Identity(PdeModel::dimension, PdeModel::dimension));
+  eb::Rng rng(seed);
+  const eb::Matrix inputs = eb::latin_hypercube(prior, 20, {.seed = seed});
+  const eb::Vector sd = eb::Vector::Constant(PdeModel::outputs, PdeModel::noise_sd);
+  const eb::Vector truth = model(prior.draw(rng));
+  write_trial({{-sd, sd},
+               inputs,
+               model.run(inputs),
+               truth + PdeModel::noise_sd * rng.normals(sd.size()),
+               sd},
+              folder);
+  support::CsvWriter priors({"name", "distribution", "a", "b", "lower", "upper"});
+  for (eb::Index k = 1; k <= PdeModel::dimension; ++k)
+    priors.text("u" + std::to_string(k))
+        .text("normal")
+        .number(0)
+        .number(1)
+        .number(-PdeModel::bound)
+        .number(PdeModel::bound)
+        .end_row();
+  support::write_file(folder / "priors.csv", priors.str());
 }
 
 /// `command` is the program and its flags. What it prints goes to a file in the folder.
@@ -120,7 +157,26 @@ void score_program(int first_seed, int seeds, const std::vector<std::string>& co
 int main(int argc, char** argv) {
   try {
     if (argc < 4)
-      throw std::runtime_error("usage: emubayes-bench-accuracy FIRST_SEED SEEDS PROGRAM [FLAG...]");
+      throw std::runtime_error(
+          "usage: emubayes-bench-accuracy FIRST_SEED SEEDS PROGRAM [FLAG...], or as "
+          "benchmarks/accuracy/main.cpp says");
+    if (argv[1] == std::string("serve")) {
+      accuracy::serve(std::stoull(argv[2]), argv[3]);
+      return 0;
+    }
+    if (argv[1] == std::string("write")) {
+      for (const accuracy::Simulator& one : accuracy::simulators())
+        accuracy::write_trial(accuracy::make_trial(one, std::stoull(argv[2])),
+                              std::filesystem::path(argv[3]) / one.name);
+      accuracy::write_pde(std::stoull(argv[2]), std::filesystem::path(argv[3]) / "pde");
+      return 0;
+    }
+    if (const bool whole = argv[1] == std::string("log-likelihood");
+        argc > 4 && (whole || argv[1] == std::string("waves"))) {
+      accuracy::score_waves(std::stoi(argv[2]), std::stoi(argv[3]), std::stoi(argv[4]), whole,
+                            {argv + 5, argv + argc});
+      return 0;
+    }
     accuracy::score_program(std::stoi(argv[1]), std::stoi(argv[2]), {argv + 3, argv + argc});
   } catch (const std::exception& error) {
     std::fprintf(stderr, "%s\n", error.what());

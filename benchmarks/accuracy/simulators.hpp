@@ -20,6 +20,12 @@ struct Simulator {
   bool relative = false;
   /// The sd of each output of one run, for a stochastic simulator.
   std::function<eb::Vector(const eb::Vector&)> run_sd{};
+
+  [[nodiscard]] eb::Vector run(const eb::Vector& u, eb::Rng& rng) const {
+    eb::Vector values = mean(u);
+    if (run_sd) values += run_sd(u).cwiseProduct(rng.normals(values.size()));
+    return values;
+  }
 };
 
 template <class F>

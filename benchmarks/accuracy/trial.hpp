@@ -18,11 +18,7 @@ struct Trial {
 inline Trial make_trial(const Simulator& simulator, std::uint64_t seed) {
   Trial trial{{eb::Vector::Zero(simulator.inputs), eb::Vector::Ones(simulator.inputs)}};
   eb::Rng rng(seed);
-  const auto run = [&](const eb::Vector& u) {
-    eb::Vector values = simulator.mean(u);
-    if (simulator.run_sd) values += simulator.run_sd(u).cwiseProduct(rng.normals(values.size()));
-    return values;
-  };
+  const auto run = [&](const eb::Vector& u) { return simulator.run(u, rng); };
   trial.inputs =
       eb::latin_hypercube(trial.prior, 10 * simulator.inputs, {.maximin = true, .seed = seed});
   trial.observed = trial.sd = run(trial.prior.draw(rng));

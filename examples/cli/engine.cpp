@@ -5,6 +5,10 @@
 namespace cli {
 namespace {
 
+/// Unless it is given a count, a sampler may run up to this many times as long as its default, to
+/// meet the standard for convergence.
+constexpr eb::Index most_effort = 16;
+
 template <class Options>
 Options common_options(const SamplerSettings& settings, const Execution& execution) {
   Options options;
@@ -22,6 +26,7 @@ Options chain_options(const SamplerSettings& settings, const Execution& executio
   options.draws = settings.draws.value_or(options.draws);
   options.warmup = settings.warmup;
   options.thin = settings.thin;
+  if (!settings.draws && !settings.thin && !settings.warmup) options.most_effort = most_effort;
   return options;
 }
 
@@ -32,6 +37,7 @@ Sampled sample_by(const AnyProblem& problem, Method method, const SamplerSetting
     auto options = common_options<eb::EpOptions>(settings, execution);
     options.trajectories = settings.trajectories;
     options.gap = settings.gap;
+    if (!settings.trajectories) options.most_effort = most_effort;
     const eb::EpResult result = eb::sample_ep(problem, options);
     return {static_cast<const eb::SampleResult&>(result), result.gap, result.health};
   }
@@ -48,9 +54,7 @@ Sampled sample_by(const AnyProblem& problem, Method method, const SamplerSetting
 
 }  // namespace
 
-eb::GaussianProcess fit_emulator(const eb::Matrix& inputs, const eb::Matrix& outputs,
-                                 eb::EmulatorOptions options, const FitSettings& settings,
-                                 const Execution& execution) {
+eb::EmulatorOptions with_flags(eb::EmulatorOptions options, const FitSettings& settings) {
   if (settings.kernel == "matern52") options.kernel = eb::KernelKind::matern52;
   if (settings.kernel == "matern32") options.kernel = eb::KernelKind::matern32;
   if (settings.kernel == "squared-exponential")
@@ -66,10 +70,12 @@ eb::GaussianProcess fit_emulator(const eb::Matrix& inputs, const eb::Matrix& out
     options.structure = eb::Structure::independent;
   options.components = settings.components;
   options.nugget = settings.nugget;
-  options.threads = execution.threads;
-  options.progress = execution.progress;
-  const eb::GaussianProcess emulator = eb::fit_emulator(inputs, outputs, options);
-  return settings.observed_mean ? emulator.of_mean() : emulator;
+  return options;
+}
+
+eb::Study make_study(const Prior& prior, const Likelihood& likelihood,
+                     const eb::CalibrateOptions& options) {
+  return std::visit([&](const auto& held) { return eb::Study(prior, held, options); }, likelihood);
 }
 
 Problem make_problem(const Prior& prior, const Emulator& emulator, const Likelihood& likelihood) {
@@ -98,9 +104,9 @@ Sampled sample(const Problem& problem, Method method, const SamplerSettings& set
 
 eb::Suggestions suggest_next(const Problem& problem, const eb::Draws& posterior, eb::Index count,
                              const Execution& execution) {
-  const eb::SuggestOptions options{.seed = execution.seed, .threads = execution.threads};
+  const eb::NextRunsOptions options{.seed = execution.seed, .threads = execution.threads};
   return std::visit(
-      [&](const auto& held) { return eb::suggest_runs(held, posterior, count, options); }, problem);
+      [&](const auto& held) { return eb::next_runs(held, posterior, count, options); }, problem);
 }
 
 }  // namespace cli

@@ -30,9 +30,10 @@ struct Sampled : eb::SampleResult {
 };
 
 /// `options` has what the tables say, and the flags add the rest.
-eb::GaussianProcess fit_emulator(const eb::Matrix& inputs, const eb::Matrix& outputs,
-                                 eb::EmulatorOptions options, const FitSettings& settings,
-                                 const Execution& execution);
+eb::EmulatorOptions with_flags(eb::EmulatorOptions options, const FitSettings& settings);
+
+eb::Study make_study(const Prior& prior, const Likelihood& likelihood,
+                     const eb::CalibrateOptions& options);
 
 Problem make_problem(const Prior& prior, const Emulator& emulator, const Likelihood& likelihood);
 

@@ -73,13 +73,18 @@ void add_study(CLI::App& command, Settings& s) {
   add_threads({command, "Options"}, s);
 }
 
-void add_other_sources(CLI::App& command, Settings& s) {
+void add_log_density(CLI::App& command, Settings& s) {
   const FlagGroup data{command, "Data"};
-  data.text("--emulator", "FILE", s.emulator, "A saved emulator, in place of --runs");
   data.text("--log-likelihood", "NAME", s.log_likelihood,
             "A column of the runs, in place of --observations");
   data.text("--log-posterior", "NAME", s.log_posterior, "Likewise, with the log prior added");
   data.number("--clip", s.clip, "An upper bound on the log-likelihood, for either column");
+}
+
+void add_other_sources(CLI::App& command, Settings& s) {
+  FlagGroup{command, "Data"}.text("--emulator", "FILE", s.emulator,
+                                  "A saved emulator, in place of --runs");
+  add_log_density(command, s);
 }
 
 void add_samplers(CLI::App& command, Settings& s, const std::string& default_methods) {
@@ -109,10 +114,34 @@ void add_samplers(CLI::App& command, Settings& s, const std::string& default_met
   group.count("--anchors", sampler.anchors, 0, 4096, "Of rkpcn; 0 is the paper's algorithm");
 }
 
+void add_run(CLI::App& command, Settings& s) {
+  const FlagGroup run{command, "The simulator"};
+  run.text("--out", "DIR", s.out, "The folder for the runs and the results")->required();
+  run.count("--budget", s.budget, 1, 100'000, "The most calls, failed ones included")->required();
+  run.toggle("--whole-budget", s.whole_budget,
+             "Go on even when the emulator's error no longer matters");
+  run.count("--jobs", s.jobs, 1, 1024, "Calls to keep going at once (default: 1)");
+  run.number("--timeout", s.timeout, "Seconds after which a call has failed (default: none)");
+  CLI::Option* const server =
+      run.text("--umbridge", "URL", s.umbridge, "A UM-Bridge server, in place of a command");
+  run.text("--model", "NAME", s.model, "The server's model (default: its only one)")->needs(server);
+  run.text("--predict-at", "FILE", s.predict_at,
+           "Settings for reality.csv (default: the observed ones)");
+  command.footer(
+      "End with -- COMMAND [ARGUMENT...]. It gets two more arguments: the path of a table "
+      "of\ninputs, and the path at which it must write a table of outputs.");
+  add_study(command, s);
+  add_log_density(command, s);
+  add_samplers(command, s, "ep");
+  command.get_option("--predict-at")->needs("--observations");
+}
+
 void add_commands(CLI::App& app, Settings& s) {
   const auto add = [&](const char* name, const char* help) {
     return FlagGroup{*app.add_subcommand(name, help), "Options"};
   };
+  add_run(add("run", "Run a simulator in waves, and sample its posterior").command, s);
+
   const FlagGroup design = add("design", "Write a space-filling table of inputs to run");
   design.text("--priors", "FILE", s.priors, priors_help)->required();
   design.text("--out", "FILE", s.out, new_table_help);
@@ -167,7 +196,10 @@ void add_commands(CLI::App& app, Settings& s) {
 }
 
 void require_sources(const CLI::App& command, const Settings& s) {
-  if (s.runs.empty() == s.emulator.empty()) throw BadInput("give one of --runs and --emulator");
+  if (s.command == "run" && s.simulator.empty() == s.umbridge.empty())
+    throw BadInput("give one of --umbridge URL and -- COMMAND");
+  if (s.command != "run" && s.runs.empty() == s.emulator.empty())
+    throw BadInput("give one of --runs and --emulator");
   const auto given = [&](const char* flag) { return command.count(flag); };
   if (given("--observations") + given("--log-likelihood") + given("--log-posterior") != 1) {
     throw BadInput("give one of --observations, --log-likelihood and --log-posterior");
@@ -190,6 +222,7 @@ void require_ranges(const Settings& s) {
   };
   const std::optional<double> rho = s.sampler.rho;
   require("--nugget", s.fit.nugget, s.fit.nugget >= 0, "at least 0");
+  require("--timeout", s.timeout, s.timeout > 0, "above 0");
   require("--level", s.level, s.level > 0 && s.level < 1, "above 0 and below 1");
   require("--rho", rho, rho >= 0 && (rho < 1 || (rho == 1 && s.sampler.anchors == 0)),
           "at least 0 and below 1, or 1 with --anchors 0");
@@ -217,7 +250,11 @@ std::optional<Settings> parse_flags(int argc, const char* const* argv) {
     Strings commands;
     for (const CLI::App* one : app.get_subcommands({})) commands.push_back(one->get_name());
     if (argc > 1 && argv[1][0] != '-') support::match_name(commands, argv[1], "command");
-    app.parse(argc, argv);
+    // What follows -- is the simulator's, whatever it looks like.
+    const bool runs = argc > 1 && argv[1] == std::string("run");
+    const char* const* end = runs ? std::find(argv, argv + argc, std::string("--")) : argv + argc;
+    if (end != argv + argc) settings.simulator.assign(end + 1, argv + argc);
+    app.parse(static_cast<int>(end - argv), argv);
     if (app.get_subcommands().empty()) throw BadInput("give a command: " + quoted_list(commands));
   } catch (const CLI::Success& request) {
     std::ostringstream text;
@@ -229,7 +266,8 @@ std::optional<Settings> parse_flags(int argc, const char* const* argv) {
   }
   const CLI::App& command = *app.get_subcommands().front();
   settings.command = command.get_name();
-  if (settings.command == "calibrate" || settings.command == "suggest") {
+  if (settings.command == "calibrate" || settings.command == "suggest" ||
+      settings.command == "run") {
     require_sources(command, settings);
   }
   if (settings.command == "predict" && settings.observations.empty() && settings.inputs.empty())

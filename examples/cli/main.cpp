@@ -13,6 +13,7 @@
 namespace {
 
 void dispatch(const cli::Settings& settings) {
+  if (settings.command == "run") cli::run_study(settings);
   if (settings.command == "design") cli::run_design(settings);
   if (settings.command == "calibrate") cli::run_calibrate(settings);
   if (settings.command == "predict") cli::run_predict(settings);

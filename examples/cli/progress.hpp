@@ -5,12 +5,10 @@
 #include <emubayes/core/progress.hpp>
 #include <string>
 
+#include "cli/interrupts.hpp"
+
 // Showing and stopping long work.
 namespace cli {
-
-/// From now on Ctrl-C, a hang-up or a request to terminate stops the work, not the process.
-void catch_interrupts();
-[[nodiscard]] bool interrupted();
 
 /// A progress callback that only stops the work after an interrupt.
 bool until_interrupted(const emubayes::Progress& progress);

@@ -65,6 +65,12 @@ struct Settings {
   bool sobol = false;
   bool crossed = false;
 
+  Strings simulator{};  ///< A command and its first arguments.
+  std::string umbridge{}, model{};
+  Count budget{}, jobs{};
+  std::optional<double> timeout{};  ///< In seconds.
+  bool whole_budget = false;
+
   /// The files that the command reads.
   [[nodiscard]] Strings input_files() const {
     Strings files = runs;

@@ -46,13 +46,6 @@ int write_and_close(int descriptor, std::string_view contents) {
   return error;
 }
 
-void sync_folder(const fs::path& folder) {
-  const int descriptor = ::open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-  if (descriptor < 0) return;
-  ::fsync(descriptor);  // Some file systems cannot; the files themselves are already synced.
-  ::close(descriptor);
-}
-
 }  // namespace
 
 StagedFiles::~StagedFiles() {
@@ -87,8 +80,15 @@ void StagedFiles::commit() {
     fs::rename(entry.temporary, entry.target, error);
     if (error) fail_to_write(entry.target, error);
   }
-  for (const Entry& entry : entries_) sync_folder(folder_of(entry.target));
+  for (const Entry& entry : entries_) sync_path(folder_of(entry.target));
   entries_.clear();
+}
+
+void sync_path(const fs::path& path) {
+  const int descriptor = ::open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  if (descriptor < 0) return;
+  ::fsync(descriptor);  // Some file systems cannot; the files themselves are already synced.
+  ::close(descriptor);
 }
 
 void write_file(const fs::path& path, std::string_view contents) {

@@ -30,6 +30,9 @@ class StagedFiles {
   std::vector<Entry> entries_;
 };
 
+/// Asks for a file or a folder to reach the disk, where the file system can do that.
+void sync_path(const std::filesystem::path& path);
+
 /// Writes one file, whole or not at all.
 void write_file(const std::filesystem::path& path, std::string_view contents);
 

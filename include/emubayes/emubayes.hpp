@@ -4,6 +4,11 @@
 #include "emubayes/core/types.hpp"
 
 // In alphabetical order.
+#include "emubayes/calibrate.hpp"
+#include "emubayes/calibrate/next_runs.hpp"
+#include "emubayes/calibrate/options.hpp"
+#include "emubayes/calibrate/result.hpp"
+#include "emubayes/calibrate/study.hpp"
 #include "emubayes/core/cluster.hpp"
 #include "emubayes/core/concepts.hpp"
 #include "emubayes/core/draws.hpp"

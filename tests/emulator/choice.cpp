@@ -218,9 +218,11 @@ TEST_CASE("the noise of a stochastic simulator differs between outputs and varie
     CHECK_THAT(gp.description(), test::says("noise that varies"));
     for (const double x : {0.1, 0.5}) {
       const auto width = [&](const eb::GaussianProcess& emulator) {
-        return calibrated_to(emulator, test::vec({2 * x}), test::vec({0.02}))
-            .summary.variables[0]
-            .sd;
+        // The sd that the interval implies. A single draw from the far tail would swamp the
+        // sample's own.
+        const eb::VariableSummary found =
+            calibrated_to(emulator, test::vec({2 * x}), test::vec({0.02})).summary.variables[0];
+        return (found.q95 - found.q5) / 3.29;
       };
       const auto log_density = [&](double u) {
         const double total = std::hypot(0.02, sd(u));

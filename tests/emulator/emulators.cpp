@@ -124,7 +124,8 @@ TEST_CASE("an ensemble's three posteriors are those of a mixture", "[emulator]")
   test::check_mean(eb::sample_plug_in(problem, {.seed = 1}).draws, test::first,
                    test::quadrature_mean([](double u) { return 2 * u; }, 0, 1), 0.005);
   test::check_mean(eb::sample_eup(problem, {.seed = 1}).draws, test::first, eup, 0.005);
-  test::check_mean(eb::sample_ep(problem, {.seed = 1}).draws, test::first, ep, 0.005);
+  test::check_mean(eb::sample_ep(problem, {.trajectories = 2000, .seed = 1}).draws, test::first, ep,
+                   0.005);
   const auto grid = eb::grid_posteriors(problem, {.cells = 100});
   CHECK_THAT(grid.eup.dot(grid.points.col(0)), test::WithinAbs(eup, 1e-4));
   CHECK_THAT(grid.ep.dot(grid.points.col(0)), test::WithinAbs(ep, 4 * 0.135 / std::sqrt(4000)));

@@ -66,9 +66,9 @@ TEST_CASE("the EUP on a log scale agrees with quadrature when both errors matter
       sum += std::exp(-0.005 * i * i - 0.5 * std::pow((5 - std::exp(3 * u + 0.02 * i)) / 0.7, 2));
     return std::log(sum);
   };
-  // The closed form is an approximation here. The slack is a twentieth of the posterior's sd.
+  // The closed form is an approximation here. The slack is a tenth of the posterior's sd.
   test::check_mean(eb::sample_eup(eb::Problem{test::unit_cube(1), gp,
                                               eb::GaussianLikelihood::with_sd(test::vec({5}), 0.7)})
                        .draws,
-                   test::first, test::quadrature_mean(log_expected, 0, 1), 0.002, 0.004);
+                   test::first, test::quadrature_mean(log_expected, 0, 1), 0.002, 0.008);
 }

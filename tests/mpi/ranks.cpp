@@ -72,7 +72,26 @@ TEST_CASE("a stop on one rank ends the run on all", "[.mpi]") {
       eb::sample_ep(test::gap_problem(),
                     {.trajectories = 60, .threads = 1, .progress = progress, .cluster = world()});
   CHECK_FALSE(result.complete);
-  CHECK(result.log_evidences.size() == 65 - 60 / world().size);
+  // The other ranks finish their shares, and the first one a family of four trajectories more.
+  CHECK(result.log_evidences.size() <= 70 - 60 / world().size);
+  CHECK(result.log_evidences.size() >= 60 - 60 / world().size);
+}
+
+TEST_CASE("ranks share a study's runs, and all get its result", "[.mpi]") {
+  int own = 0;
+  const auto simulate = [&](const eb::Vector& u) {
+    ++own;
+    if (u[0] > 0.9) throw std::runtime_error("too hot");
+    return test::vec({std::exp(u[0])});
+  };
+  const auto result =
+      eb::calibrate(test::unit_cube(1), simulate,
+                    eb::GaussianLikelihood::with_sd(test::vec({std::exp(0.4)}), 0.015),
+                    {.runs = 12, .stop_early = false, .cluster = world()});
+  CHECK(own == 12 / world().size);
+  CHECK(result.inputs.rows() + std::ssize(result.failures) == 12);
+  for (const eb::FailedRun& run : result.failures) CHECK(run.cause == "it threw: too hot");
+  test::check_mean(result.draws, test::first, 0.4, 2e-4, 5e-4);
 }
 
 TEST_CASE("MPI's thread level is checked", "[.mpi]") {

@@ -36,11 +36,12 @@ TEST_CASE("a step allocates nothing", "[rkpcn]") {
     eb::sample_eup(problem, {.draws = 2, .thin = thin, .threads = 1});
     return allocations - before;
   };
+  // Shorter runs than these would get a smaller pilot.
   count(1);
-  const long few_steps = count(10);
+  const long few_steps = count(15'000);
   CHECK(few_steps > 0);
   // 320,000 more steps. The warnings' text may differ.
-  CHECK(count(10'010) - few_steps < 50);
+  CHECK(count(25'000) - few_steps < 50);
 }
 
 #endif

@@ -1,3 +1,5 @@
+#include <boost/math/distributions/exponential.hpp>
+
 #include "support/fixtures.hpp"
 
 namespace {
@@ -22,11 +24,159 @@ TEST_CASE("separate modes get their right weights", "[ep]") {
   CHECK(chains.warnings.empty());
 }
 
-TEST_CASE("too few particles for a narrow mode in four dimensions give a warning", "[ep]") {
-  const auto result =
-      eb::sample_ep(test::density_problem(test::unit_cube(4), unequal_modes),
-                    {.trajectories = 32, .gap = false, .seed = 1, .smc = {.particles = 128}});
-  CHECK(test::warns(result.warnings, "Modes may have the wrong weights"));
+TEST_CASE("a mode that tempering loses is found, and weighed rightly", "[ep]") {
+  for (const auto& [inputs, sd] : {std::pair{4, 0.01}, {6, 0.02}}) {
+    CAPTURE(inputs);
+    const auto mode = [](const eb::Vector& u, double centre, double width) {
+      return -0.5 * (u.array() - centre).square().sum() / (width * width) -
+             static_cast<double>(u.size()) * std::log(width);
+    };
+    const auto problem =
+        test::density_problem(test::unit_cube(inputs), [&, narrow = sd](const eb::Vector& u) {
+          return eb::detail::log_add(mode(u, 0.75, narrow), mode(u, 0.25, 0.05));
+        });
+    const auto ep = eb::sample_ep(problem, {.gap = false, .seed = 1});
+    test::check_mean(ep.draws, test::upper_half, 0.5, 0.01);
+    CHECK(ep.warnings.empty());
+    test::check_mean(eb::sample_exact(problem, {.seed = 1}).draws, test::upper_half, 0.5, 0.015);
+  }
+}
+
+TEST_CASE("a search that keeps finding modes says so", "[ep]") {
+  // Each of 1,296 peaks is far narrower than its cell.
+  const auto problem = test::density_problem(test::unit_cube(4), [](const eb::Vector& u) {
+    return -2000 * (6 * std::numbers::pi * u.array()).cos().square().sum();
+  });
+  CHECK(eb::find_warning(eb::sample_exact(problem, {.seed = 1}).warnings, "modes"));
+}
+
+TEST_CASE("the gap report finds a spike of the EUP in a corner", "[ep]") {
+  const auto log_likelihood = [](const eb::Vector& u) {
+    return test::vec({-0.5 * (u.array() - 0.45).square().sum() / 1e-4});
+  };
+  int spikes = 0;
+  for (const eb::KernelKind kernel : test::all_kernels) {
+    eb::Matrix runs(55, 2);
+    runs << eb::latin_hypercube(test::unit_cube(2), 40),
+        0.42 + 0.06 * eb::latin_hypercube(test::unit_cube(2), 15).array();
+    const auto gp = eb::fit_gp(runs, test::run(log_likelihood, runs), {.kernel = kernel});
+    // Cells crowd towards the edges, as the normal distribution's tails do.
+    constexpr int cells = 300;
+    const auto z = [](int i) { return -5.5 + 11 * (i + 0.5) / cells; };
+    eb::Matrix grid(cells * cells, 2);
+    for (int i = 0; i < grid.rows(); ++i)
+      grid.row(i) << eb::detail::normal_cdf(z(i % cells)), eb::detail::normal_cdf(z(i / cells));
+    const eb::Predictions at = gp.predict_rows(grid);
+    const double log_evidence =
+        std::log(121.0) +
+        eb::detail::log_mean_exp(eb::detail::tabulate(grid.rows(), [&](eb::Index i) {
+          const int cell = static_cast<int>(i);
+          return at.mean(i, 0) + 0.5 * at.latent_variance(i, 0) +
+                 eb::detail::log_normal_pdf(z(cell % cells)) +
+                 eb::detail::log_normal_pdf(z(cell / cells));
+        }));
+    const auto ep = eb::sample_ep(eb::Problem{test::unit_cube(2), gp, eb::LogLikelihood{}},
+                                  {.trajectories = 200, .seed = 1});
+    CAPTURE(kernel, *ep.gap);
+    CHECK_THAT(ep.gap->log_mean_evidence, test::WithinAbs(log_evidence, 0.3));
+    if (log_evidence < std::log(2 * std::numbers::pi * 1e-4) + 3) continue;
+    ++spikes;
+    CHECK(ep.gap->verdict == eb::GapVerdict::possible_gap);
+    CHECK(*ep.gap->difference > 0.8);
+    CHECK_FALSE(ep.gap->marginals_agree);
+  }
+  CHECK(spikes > 0);
+}
+
+TEST_CASE("the draws are compared directly, where the bound is too loose", "[ep]") {
+  // An error that is the same everywhere changes Z, but no posterior.
+
+  const test::AnyLikelihood likelihood{[](const eb::Vector& u, const eb::Vector& f) {
+    return f[0] - u[0] - 50 * (u[0] - 0.5) * (u[0] - 0.5);
+  }};
+  std::vector<test::Function> members;
+  for (int i = 0; i < 8; ++i)
+    members.emplace_back([i](const eb::Vector& u) { return test::vec({u[0] + 0.5 * i}); });
+  const auto ep = eb::sample_ep(
+      eb::Problem{test::unit_cube(1), eb::Ensemble{members, 1, 1}, likelihood}, {.seed = 1});
+  CHECK(ep.gap->verdict == eb::GapVerdict::possible_gap);
+  CHECK(ep.gap->marginals_agree);
+  CHECK_THAT(ep.gap->sentence, test::says("would have served for one input at a time"));
+  // The gap example's two posteriors differ by 0.725 - 0.252 above 0.5, and by 0.49 in all.
+  const auto apart = *eb::sample_ep(test::gap_problem(), {.seed = 1}).gap;
+  CHECK_THAT(*apart.difference, test::WithinAbs(0.48, 2 * apart.difference_noise));
+  CHECK(apart.difference_noise < 0.06);
+}
+
+TEST_CASE("a sampler that may run longer does so until it meets the standard", "[ep]") {
+  const auto problem = test::gap_problem();
+  const auto walk = eb::RandomWalk::with_sd(test::vec({0.05}));
+  CHECK(eb::find_warning(eb::sample_eup(problem, {.draws = 500, .seed = 1}, walk).warnings,
+                         "low-ess"));
+  const auto longer = eb::sample_eup(problem, {.draws = 500, .seed = 1, .most_effort = 256}, walk);
+  CHECK(longer.draws.draws_per_chain() == 500);
+  CHECK(longer.warnings.empty());
+
+  CHECK(eb::find_warning(eb::sample_ep(problem, {.trajectories = 32, .seed = 1}).warnings,
+                         "low-ess"));
+  const auto more =
+      eb::sample_ep(problem, {.trajectories = 32, .seed = 1, .threads = 1, .most_effort = 64});
+  CHECK(more.warnings.empty());
+  CHECK(more.draws.size() < 64 * 512);
+  CHECK(more.draws.matrix() ==
+        eb::sample_ep(problem, {.trajectories = 32, .seed = 1, .threads = 3, .most_effort = 64})
+            .draws.matrix());
+  CHECK(eb::sample_ep(problem, {.trajectories = 20, .seed = 1, .most_effort = 3}).draws.size() ==
+        3 * 320);
+  CHECK_THROWS_WITH(eb::sample_ep(problem, {.most_effort = 0}), test::says("most_effort is 0"));
+}
+
+TEST_CASE("the evidence is right under priors that leave out their constant, or have long tails",
+          "[ep]") {
+  struct Triangle {
+    static eb::Index dimension() { return 1; }
+    static eb::Vector draw(eb::Rng& rng) { return test::vec({std::sqrt(rng.uniform())}); }
+    static double log_density(const eb::Vector& u) {
+      return u[0] > 0 && u[0] < 1 ? 7 + std::log(u[0]) : -test::inf;
+    }
+  };
+  const auto peak = test::density_problem(test::unit_cube(1), [](const eb::Vector& u) {
+    return -0.5 * std::pow((u[0] - 0.3) / 0.01, 2);
+  });
+  const auto check = [&](const auto& prior, double density) {
+    const auto ep = eb::sample_ep(eb::Problem{prior, peak.emulator(), peak.likelihood()},
+                                  {.trajectories = 64, .gap = false, .seed = 1});
+    // The prior's constant comes from 2,048 draws on each side of a bridge.
+    CHECK_THAT(eb::detail::log_mean_exp(ep.log_evidences),
+               test::WithinAbs(std::log(density * 0.01 * std::sqrt(2 * std::numbers::pi)),
+                               2 / std::sqrt(2048.0)));
+  };
+  check(Triangle{}, 0.6);
+  check(eb::IndependentPrior{boost::math::exponential(0.5)}, 0.5 * std::exp(-0.15));
+}
+
+TEST_CASE("a screened pool is unbiased, even by a poor guess at the posterior", "[ep]") {
+  const auto peak = [](double centre) -> eb::detail::BatchLikelihood {
+    return [centre](const eb::detail::MatrixView& points, eb::Vector& values) {
+      for (eb::Index i = 0; i < points.cols(); ++i)
+        values[i] = -0.5 * std::pow((points(0, i) - centre) / 0.02, 2);
+    };
+  };
+  const auto prior = test::unit_cube(1);
+  eb::detail::InnerSampler sampler({1, 1, {}, {}}, eb::detail::any_prior(prior), {64, 8});
+  const auto targets = eb::detail::one_target(peak(0.5));
+  sampler.learn(sampler.run("", eb::detail::flattened(targets, 0.01), {4, 64}));
+  sampler.screen = peak(0.43);
+  // By weights alone, and by tempering.
+  for (const double enough : {1.5, 1e9}) {
+    const auto runs = sampler.run("", targets, {200, 1, 200, 4096, {}, enough});
+    const eb::Vector evidences =
+        eb::detail::collect(runs, &eb::detail::InnerRun::log_evidence).array().exp();
+    test::check_mean(eb::Draws(evidences), test::first, 0.02 * std::sqrt(2 * std::numbers::pi),
+                     0.001);
+    test::check_mean(eb::Draws(eb::detail::points_in_turn(runs).transpose()), test::first, 0.5,
+                     0.002);
+  }
 }
 
 TEST_CASE("R-hat tells when chains are held in different modes", "[ep]") {
@@ -74,8 +224,9 @@ TEST_CASE("noise alone is never called a gap", "[ep]") {
 }
 
 TEST_CASE("an inner sampler that is too weak is reported", "[ep]") {
+  // A thin shell, which no mixture of Gaussians follows.
   const auto problem = test::density_problem(test::unit_cube(6), [](const eb::Vector& u) {
-    return -1e5 * (u.array() - 0.4).square().sum();
+    return -1e9 * std::pow((u.array() - 0.5).matrix().norm() - 0.4, 2);
   });
   const auto result =
       eb::sample_ep(problem, {.trajectories = 32, .draws_per_trajectory = 4, .smc = {8, 1}});

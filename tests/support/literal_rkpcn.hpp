@@ -76,8 +76,6 @@ struct LiteralRkpcn {
   double noise_sd;
   double step_sd;
   double rho;
-  /// The paper forms the joint law twice: to condition, and to move the pair. False forms it once.
-  bool twice = false;
 
   struct State {
     Eigen::VectorXd u;
@@ -100,13 +98,13 @@ struct LiteralRkpcn {
     Eigen::VectorXd f_proposed(state.f.size());
     for (Eigen::Index j = 0; j < state.f.size(); ++j) {
       const LiteralGp& gp = gps[static_cast<std::size_t>(j)];
-      auto law = gp.at(state.u, proposed);
+      const auto law = gp.at(state.u, proposed);
       const double slope = law.covariance(0, 1) / law.covariance(0, 0);
       const double left =
           std::sqrt(std::max(law.covariance(1, 1) - slope * law.covariance(0, 1), 0.0));
       Eigen::Vector2d pair(state.f[j],
                            law.mean[1] + slope * (state.f[j] - law.mean[0]) + left * rng.normal());
-      if (twice) law = gp.at(state.u, proposed);
+
       const double first = std::sqrt(law.covariance(0, 0)) * rng.normal();
       const Eigen::Vector2d xi(first, slope * first + left * rng.normal());
       pair = law.mean + rho * (pair - law.mean) + std::sqrt(1 - rho * rho) * xi;

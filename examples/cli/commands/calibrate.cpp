@@ -1,3 +1,5 @@
+#include "cli/commands/calibrate.hpp"
+
 #include <algorithm>
 
 #include <optional>
@@ -88,6 +90,10 @@ void sample_methods(Calibration& calibration, const std::vector<Method>& methods
     Posterior posterior = in_user_units(study, method, sampled);
     print_posterior(posterior);
     show_warnings(study, posterior, shared, methods.size() > 1 ? prefix : "", messages);
+    if (calibration.history != nullptr && calibration.posteriors.empty()) {
+      for (const std::string& warning : calibration.history->warnings(sampled.draws))
+        messages.warn(study.explained(warning));
+    }
     if (!study.observations.empty()) {
       posterior.forecast = make_forecast(study, problem, sampled.draws, wanted,
                                          {settings.seed, settings.threads.value_or(0)}, messages);
@@ -100,7 +106,7 @@ void warn_of_gap(const Calibration& calibration, Messages& messages) {
   if (std::ranges::count(calibration.posteriors, Method::eup, &Posterior::method) == 0) return;
   for (const Posterior& posterior : calibration.posteriors) {
     const std::optional<eb::GapReport>& gap = posterior.sampled.gap;
-    if (gap && gap->verdict == eb::GapVerdict::possible_gap)
+    if (gap && gap->verdict == eb::GapVerdict::possible_gap && !gap->marginals_agree)
       messages.warn({"gap", "", gap->sentence});
   }
 }
@@ -129,15 +135,23 @@ Files result_files(const Calibration& calibration, const Messages& messages, boo
 
 }  // namespace
 
-void run_calibrate(const Settings& settings) {
-  Messages messages;
-  const auto methods = settings.methods.empty() ? std::vector{Method::ep} : settings.methods;
-  const Study study = read_study(settings, messages);
+CalibrationPlan::CalibrationPlan(const Settings& settings, const Study& study, Messages& messages)
+    : methods(settings.methods.empty() ? std::vector{Method::ep} : settings.methods),
+      folder(settings, study.has_controls_or_discrepancy()) {
   check_sampler_flags(settings.sampler, methods, std::ssize(study.unknowns()), messages);
   require_crossed_for(methods, study);
-  std::optional<eb::Matrix> wanted;
   if (!settings.predict_at.empty()) wanted = read_settings(settings.predict_at, study, messages);
-  ResultsFolder folder(settings, study.has_controls_or_discrepancy());
+}
+
+void run_calibrate(const Settings& settings) {
+  Messages messages;
+  const Study study = read_study(settings, messages);
+  calibrate_study(settings, study, {settings, study, messages}, nullptr, messages);
+}
+
+void calibrate_study(const Settings& settings, const Study& study, CalibrationPlan plan,
+                     const eb::Study* history, Messages& messages) {
+  auto& [methods, wanted, folder] = plan;
 
   catch_interrupts();
   const eb::GaussianProcess emulator = study.emulator(settings);
@@ -146,6 +160,7 @@ void run_calibrate(const Settings& settings) {
   const std::filesystem::path incomplete = folder.keep_incomplete({{emulator_file_name, saved}});
 
   Calibration calibration{settings, study, emulator, eb::leave_one_out(emulator)};
+  calibration.history = history;
 
   print("Emulator of " + describe_emulator(emulator) + "\n\nLeave-one-out accuracy\n" +
         accuracy_text(study.outputs, calibration.validation));

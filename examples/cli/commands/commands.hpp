@@ -6,6 +6,7 @@
 // exception for any other failure, an interrupt included.
 namespace cli {
 
+void run_study(const Settings& settings);
 void run_design(const Settings& settings);
 void run_calibrate(const Settings& settings);
 void run_predict(const Settings& settings);

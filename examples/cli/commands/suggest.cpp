@@ -58,7 +58,7 @@ void run_suggest(const Settings& settings) {
   const auto percent_left = [&](eb::Index run) {
     return support::format_number(100 * suggestions.variance_left[run], 3) + "%";
   };
-  tell("Of the emulator's variance over the posterior, the first run would leave " +
+  tell("Of the emulator's variance around the posterior, the first run would leave " +
        percent_left(0) +
        (count > 1 ? ", and all " + std::to_string(count) + " " + percent_left(count - 1) : ""));
 }

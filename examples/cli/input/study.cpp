@@ -36,19 +36,6 @@ void require_fit_settings(const Settings& settings, const Strings& outputs) {
   }
 }
 
-/// For each output, the geometric mean of its observations' sds, or 0 if none is known.
-eb::Vector typical_sds(const std::vector<eb::Observation>& rows, eb::Index outputs) {
-  eb::Vector sds = eb::Vector::Zero(outputs);
-  eb::Vector counts = sds;
-  for (const eb::Observation& one : rows) {
-    if (!one.sd.is_known()) continue;
-    sds[one.output] += std::log(one.sd.known());
-    counts[one.output] += 1;
-  }
-  for (eb::Index j = 0; j < outputs; ++j) sds[j] = counts[j] > 0 ? std::exp(sds[j] / counts[j]) : 0;
-  return sds;
-}
-
 /// The library counts runs from 1, and the user sees files and lines.
 void locate_run(Notice& notice, const Runs& runs) {
   const auto run = static_cast<std::size_t>(std::atoll(notice.subject.c_str()));
@@ -92,6 +79,23 @@ Inputs remove_constants(Inputs& inputs, Runs& runs, Messages& messages) {
   inputs = varied;
   runs.inputs = pick_columns(runs.inputs, columns);
   return constants;
+}
+
+/// Takes the constants out of `inputs`, and returns them. A study may start with no runs.
+Inputs read_any_runs(const Settings& settings, const Strings& outputs, Inputs& inputs, Runs& runs,
+                     Messages& messages) {
+  if (settings.runs.empty()) {
+    Inputs constants = with_role(inputs, Role::fixed);
+    std::erase_if(inputs, [](const Input& input) { return input.role == Role::fixed; });
+    runs = {eb::Matrix(0, std::ssize(inputs)), eb::Matrix(0, std::ssize(outputs))};
+    return constants;
+  }
+  runs = read_runs(settings.runs, inputs, outputs, settings.drop_failed, messages);
+  if (runs.standard_errors.size() > 0 && settings.fit.nugget) {
+    messages.note("--nugget takes the place of the runs' standard errors");
+    runs.standard_errors = {};
+  }
+  return remove_constants(inputs, runs, messages);
 }
 
 Roles assign_roles(const Inputs& all, Inputs constants) {
@@ -138,12 +142,7 @@ Study read_study(const Settings& settings, Messages& messages) {
     inputs.insert(inputs.end(), controls.begin(), controls.end());
     require_distinct(joined(names_of(inputs), outputs));
     require_fit_settings(settings, outputs);
-    runs = read_runs(settings.runs, inputs, outputs, settings.drop_failed, messages);
-    if (runs.standard_errors.size() > 0 && settings.fit.nugget) {
-      messages.note("--nugget takes the place of the runs' standard errors");
-      runs.standard_errors = {};
-    }
-    constants = remove_constants(inputs, runs, messages);
+    constants = read_any_runs(settings, outputs, inputs, runs, messages);
   } else {
     const SavedEmulator saved = read_emulator(settings.emulator, settings.threads.value_or(0));
     constants = with_role(inputs, Role::fixed);
@@ -218,16 +217,27 @@ bool Study::has_controls_or_discrepancy() const {
   return !inputs.controls().empty() || has_discrepancy();
 }
 
-eb::GaussianProcess Study::fit(const Runs& some, const FitSettings& settings,
-                               const Execution& execution) const {
-  eb::EmulatorOptions options{.standard_errors = some.standard_errors,
-                              .observation_sd = typical_sds(observations, std::ssize(outputs)),
-                              .controls = std::ssize(inputs.controls()),
+eb::EmulatorOptions Study::emulator_options(const FitSettings& settings) const {
+  eb::EmulatorOptions options{.controls = std::ssize(inputs.controls()),
                               .names = {.outputs = outputs}};
   for (const Input& input : inputs.all) options.names.inputs.push_back(input.scaled_name());
-  // The closed forms for a log-density need it to be normal.
-  if (observations.empty()) options.scale = eb::Scale::linear;
-  return fit_emulator(some.inputs, some.outputs, options, settings, execution);
+  if (const auto* observed = std::get_if<eb::Observations>(&likelihood)) {
+    options.observation_sd = observed->typical_sds(std::ssize(outputs));
+  } else {
+    // The closed forms for a log-density need it to be normal.
+    options.scale = eb::Scale::linear;
+  }
+  return with_flags(options, settings);
+}
+
+eb::GaussianProcess Study::fit(const Runs& some, const FitSettings& settings,
+                               const Execution& execution) const {
+  eb::EmulatorOptions options = emulator_options(settings);
+  options.standard_errors = some.standard_errors;
+  options.threads = execution.threads;
+  options.progress = execution.progress;
+  const eb::GaussianProcess fitted = eb::fit_emulator(some.inputs, some.outputs, options);
+  return settings.observed_mean ? fitted.of_mean() : fitted;
 }
 
 eb::GaussianProcess Study::emulator(const Settings& settings) const {

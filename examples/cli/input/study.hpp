@@ -35,6 +35,8 @@ struct Study {
   [[nodiscard]] bool has_controls_or_discrepancy() const;
   [[nodiscard]] bool has_discrepancy() const;
 
+  [[nodiscard]] eb::EmulatorOptions emulator_options(const FitSettings& settings) const;
+
   /// A new fit to some of the runs. An interrupt throws `eb::Stopped`.
   [[nodiscard]] eb::GaussianProcess fit(const Runs& some, const FitSettings& settings,
                                         const Execution& execution) const;

@@ -22,6 +22,7 @@ struct Calibration {
   eb::Validation validation;
   std::vector<Posterior> posteriors{};
   bool complete = true;
+  const eb::Study* history = nullptr;  ///< How `run` came by its runs.
 };
 
 }  // namespace cli

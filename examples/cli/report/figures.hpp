@@ -25,6 +25,13 @@ inline support::Style observed_style() {
 /// The share of the prior's 90% interval that the posterior's takes, on the emulator's scale.
 double narrowing(const Input& input, const eb::VariableSummary& summary);
 
+/// An empty figure with room for that many panels.
+support::Figure grid_for(std::size_t panels, double height);
+
+/// For a calibration with a history: each unknown's interval by wave, and where the runs were.
+support::Figure settling_figure(const Calibration& calibration);
+support::Figure runs_figure(const Calibration& calibration);
+
 support::Figure marginals_figure(const Calibration& calibration);
 support::Figure pairs_figure(const Calibration& calibration);
 support::Figure traces_figure(const Inputs& inputs, const Posterior& posterior);

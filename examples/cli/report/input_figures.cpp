@@ -88,12 +88,12 @@ void add_prior_points(support::Panel& panel, const Values& xs, const Values& ys)
   std::ranges::rotate(panel.marks, panel.marks.end() - 1);
 }
 
+}  // namespace
+
 support::Figure grid_for(std::size_t panels, double height) {
   const std::size_t columns = panels <= 4 ? panels : panels <= 6 || panels == 9 ? 3 : 4;
   return {.columns = columns, .panel_width = columns < 4 ? 300.0 : 225.0, .panel_height = height};
 }
-
-}  // namespace
 
 double narrowing(const Input& input, const eb::VariableSummary& summary) {
   return (input.scaled(summary.q95) - input.scaled(summary.q5)) /

@@ -57,8 +57,8 @@ void add_warnings(Page& page, const Calibration& calibration, const Messages& me
 void add_summaries(Page& page, const std::vector<Posterior>& posteriors) {
   page.element("h2", "Summary");
   page.paragraph(
-      "q5 to q95 is a 90% credible interval. rhat should be at most 1.05, and the effective sample "
-      "sizes (ess) at least 100. mcse_mean is the sampling error of the mean.");
+      "q5 to q95 is a 90% credible interval. rhat should be at most 1.01, and the effective sample "
+      "sizes (ess) at least 400. mcse_mean is the sampling error of the mean.");
   for (const Posterior& posterior : posteriors) {
     page.element("h3", name_of(posterior.method) + ", from " +
                            counted(posterior.sampled.draws.size(), "draw") +
@@ -163,6 +163,15 @@ void add_predictive(Page& page, const Calibration& calibration) {
                  "The 90% interval of a new measurement, for every observation");
 }
 
+void add_waves(Page& page, const Calibration& calibration) {
+  page.element("h2", "How the posterior settled");
+  page.paragraph(calibration.history->sentence() +
+                 " These are medians and 90% intervals after each wave, from short samples. Below "
+                 "the dashed line, the emulator's error no longer matters.");
+  page.figure(settling_figure(calibration));
+  page.element("h3", "Where the runs were made").figure(runs_figure(calibration));
+}
+
 void add_verdict(Page& page, const Verdict& verdict) {
   page.paragraph(verdict.learnt)
       .element("p", verdict.trust, verdict.style)
@@ -172,7 +181,8 @@ void add_verdict(Page& page, const Verdict& verdict) {
 void add_gap(Page& page, const Sampled& sampled) {
   const eb::GapReport& gap = *sampled.gap;
   page.element("h2", "The gap between ep and eup");
-  page.element("p", gap.sentence, gap.verdict == eb::GapVerdict::no_gap ? "fine" : "warning");
+  page.element("p", gap.sentence,
+               gap.verdict == eb::GapVerdict::no_gap || gap.marginals_agree ? "fine" : "warning");
   page.paragraph(
       "Both average over the emulator's trajectories f, but eup weights each by its evidence Z(f). "
       "They agree when Z(f) hardly varies.");
@@ -203,6 +213,7 @@ std::string report_html(const Calibration& calibration, const Messages& messages
     if (posteriors.front().forecast) add_predictive(page, calibration);
     add_draws(page, calibration);
   }
+  if (calibration.history != nullptr) add_waves(page, calibration);
   add_validation(page, calibration);
   for (const Posterior& posterior : posteriors) {
     if (posterior.sampled.gap) add_gap(page, posterior.sampled);

@@ -34,6 +34,10 @@ constexpr std::array concerns{
             "a discrepancy."},
     Concern{"prior-bound", "the data push an input against a bound of its prior",
             "Widen that prior and add runs there, if the input could lie beyond it."},
+    Concern{"failing-region", "the simulator fails in or beside the posterior",
+            "Mend the simulator, or narrow the prior if such inputs are impossible."},
+    Concern{"modes", "the posterior may have modes that were not found",
+            "Narrow the prior to the region that matters."},
     Concern{"outside-runs", "the posterior lies outside the cloud of runs",
             "Add the runs that emubayes suggest proposes, and calibrate again."},
     Concern{"far-observation", "an observation is far from every run",
@@ -120,6 +124,12 @@ Verdict make_verdict(const Calibration& calibration, const Messages& messages) {
     verdict.next = "Run again with --method ep.";
   } else if (!warnings.empty()) {
     verdict.next = "Follow the advice in the first warning.";
+  } else if (calibration.history != nullptr &&
+             calibration.history->ending() == eb::Ending::budget && gap &&
+             gap->verdict == eb::GapVerdict::possible_gap) {
+    verdict.next =
+        "The emulator's error still shapes the posterior. The same command with a larger --budget "
+        "goes on from here.";
   } else if (gap && gap->verdict == eb::GapVerdict::possible_gap) {
     verdict.next =
         "The emulator's error still shapes the posterior, so more runs may narrow it. The command "

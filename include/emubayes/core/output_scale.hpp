@@ -20,7 +20,8 @@ struct OutputScale {
   /// It stops growing at exp(300), whose square is still finite.
   [[nodiscard]] double backward(double z) const {
     if (kind == Kind::linear) return z;
-    return kind == Kind::log ? std::exp(std::min(z, 300.0)) : width * std::sinh(std::clamp(z, -300.0, 300.0));
+    return kind == Kind::log ? std::exp(std::min(z, 300.0))
+                             : width * std::sinh(std::clamp(z, -300.0, 300.0));
   }
 
   /// dy / dz, at y.

@@ -54,9 +54,31 @@ struct CandidateCovariance {
   double weight = 1;  ///< Of this output's variance in the total.
 };
 
-/// A run at c lowers the variance at x by cov(x, c)^2 / (var(c) + noise), whatever it returns.
-Suggestions choose_greedily(std::vector<CandidateCovariance> outputs, const Matrix& candidates,
-                            Index targets, Index count);
+/// Picks runs one by one. A run at c lowers the variance at x by cov(x, c)^2 / (var(c) + noise),
+/// whatever it returns.
+class GreedyChoice {
+ public:
+  /// The candidates are in columns. Each one's gain is multiplied by its entry of `worth`.
+  GreedyChoice(std::vector<CandidateCovariance> outputs, Matrix candidates, Vector worth)
+      : outputs_(std::move(outputs)),
+        candidates_(std::move(candidates)),
+        worth_(std::move(worth)) {}
+
+  /// Summed over the first candidates, with these weights.
+  [[nodiscard]] double variance(const Vector& weights) const;
+  /// The candidate that lowers that most. Later picks allow for it.
+  Vector pick(const Vector& weights);
+
+ private:
+  std::vector<CandidateCovariance> outputs_;
+  Matrix candidates_;
+  Vector worth_;  ///< Below 0 once it is picked.
+};
+
+/// Both vectors are weights of the first candidates. If there is a frontier, every fourth run is
+/// for that, counting those made before.
+Suggestions choose_greedily(GreedyChoice choice, const Vector& targets, const Vector& frontier,
+                            Index count, Index runs_before);
 
 /// Checks the arguments, and returns how many of the draws to use.
 Index checked_targets(const Draws& posterior, Index dimension, Index count,
@@ -67,6 +89,41 @@ Matrix candidate_runs(const Matrix& draws, const Matrix& from_prior, const Layou
 
 /// The mean of the draws, on the scale on which they were sampled.
 Vector central_draw(const Draws& posterior, const OwnParameters& own);
+
+/// Each latent function's covariance over runs in columns. Under a Gaussian likelihood, it is
+/// weighted by its precision at `centre`.
+template <class AnyProblem>
+std::vector<CandidateCovariance> candidate_covariances(const AnyProblem& problem,
+                                                       const Matrix& candidates,
+                                                       [[maybe_unused]] const Vector& centre,
+                                                       Index threads) {
+  const auto& model = Access::model(problem);
+  const auto whole = whole_latents(problem.emulator());
+  const Index settings = layout_of(problem.emulator()).count();
+  const auto outputs = static_cast<Index>(whole->output_dimension());
+  auto field = make_field(*whole);
+  const std::vector<Site> sites = sites_at(field, candidates);
+  Vector precisions = filled(model.outputs(), 1);
+  if constexpr (KnowsPrecisions<decltype(model.likelihood)>)
+    precisions = model.likelihood.precisions(centre);
+
+  std::vector<CandidateCovariance> parts(to_size(outputs));
+  Monitor monitor;
+  parallel_for(outputs, threads, monitor, [&](Index j) {
+    auto& [covariance, noise, weight] = parts[to_size(j)];
+    covariance.resize(candidates.cols(), candidates.cols());
+    for (Index b = 0; b < candidates.cols(); ++b) {
+      for (Index a = b; a < candidates.cols(); ++a)
+        covariance(a, b) = covariance(b, a) =
+            field.covariance(sites[to_size(a)], sites[to_size(b)], j);
+    }
+    noise = 1e-10 * std::abs(greatest(diagonal_of(covariance))) + 1e-300;
+    if constexpr (EmulatorWithRunNoise<std::remove_cvref_t<decltype(*whole)>>)
+      noise += whole->run_noise(j);
+    weight = sum_of(segment(precisions, j * settings, settings));
+  });
+  return parts;
+}
 
 }  // namespace detail
 
@@ -81,9 +138,9 @@ Suggestions suggest_runs(const Problem<P, E, L>& problem, const Draws& posterior
   const auto& model = detail::Access::model(problem);
   const Index targets = detail::checked_targets(posterior, model.dimension(), count, options);
   const Index others = std::max(options.prior_points, count);
-  const auto whole = detail::whole_latents(problem.emulator());
   const detail::Layout layout = detail::layout_of(problem.emulator());
-  const auto outputs = static_cast<Index>(whole->output_dimension());
+  const auto outputs =
+      static_cast<Index>(detail::whole_latents(problem.emulator())->output_dimension());
   detail::require_memory(
       detail::square(static_cast<double>(targets) + static_cast<double>(others)) *
           static_cast<double>(outputs + 2),
@@ -93,31 +150,11 @@ Suggestions suggest_runs(const Problem<P, E, L>& problem, const Draws& posterior
   const Matrix candidates =
       detail::candidate_runs(detail::spaced_draws(posterior, targets),
                              detail::prior_columns(problem.prior(), others, rng), layout);
-  auto field = detail::make_field(*whole);
-  const std::vector<detail::Site> sites = detail::sites_at(field, candidates);
-  Vector precisions = detail::filled(model.outputs(), 1);
-  if constexpr (detail::KnowsPrecisions<decltype(model.likelihood)>) {
-    precisions = model.likelihood.precisions(
-        detail::central_draw(posterior, detail::Access::parameters(problem)));
-  }
-
-  std::vector<detail::CandidateCovariance> parts(detail::to_size(outputs));
-  detail::Monitor monitor;
-  detail::parallel_for(outputs, options.threads, monitor, [&](Index j) {
-    auto& [covariance, noise, weight] = parts[detail::to_size(j)];
-    covariance.resize(candidates.cols(), candidates.cols());
-    for (Index b = 0; b < candidates.cols(); ++b) {
-      for (Index a = b; a < candidates.cols(); ++a) {
-        covariance(a, b) = covariance(b, a) =
-            field.covariance(sites[detail::to_size(a)], sites[detail::to_size(b)], j);
-      }
-    }
-    noise = 1e-10 * std::abs(detail::greatest(detail::diagonal_of(covariance))) + 1e-300;
-    if constexpr (EmulatorWithRunNoise<std::remove_cvref_t<decltype(*whole)>>)
-      noise += whole->run_noise(j);
-    weight = detail::sum_of(detail::segment(precisions, j * layout.count(), layout.count()));
-  });
-  return detail::choose_greedily(std::move(parts), candidates, targets, count);
+  const Vector centre = detail::central_draw(posterior, detail::Access::parameters(problem));
+  return detail::choose_greedily(
+      {detail::candidate_covariances(problem, candidates, centre, options.threads), candidates,
+       detail::filled(candidates.cols(), 1)},
+      detail::filled(targets, 1), {}, count, 0);
 }
 
 }  // namespace emubayes

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <iosfwd>
+#include <optional>
 #include <string>
 
 #include "emubayes/core/error.hpp"
@@ -29,6 +30,12 @@ struct GapReport {
   double noise_floor = 0;         ///< The bound that this noise alone would give.
   GapVerdict verdict = GapVerdict::inconclusive;
   std::string sentence{};
+  /// The most by which the EP's and the EUP's draws differ in the probability of an interval of one
+  /// input. None where the EUP has no closed form to sample.
+  std::optional<double> difference{};
+  double difference_noise = 0;  ///< What Monte Carlo error alone would give.
+  /// Whether that difference is surely below 0.1. The verdict is about all inputs jointly.
+  bool marginals_agree = false;
 };
 
 std::ostream& operator<<(std::ostream& out, const GapReport& gap);

@@ -28,7 +28,7 @@ struct Summary {
   std::vector<VariableSummary> variables{};
   Warnings warnings{};
 
-  /// Whether every R-hat is at most 1.05. NaN does not pass.
+  /// Whether every R-hat is at most 1.05. NaN does not pass. The warnings ask for more: 1.01.
   [[nodiscard]] bool converged() const;
 };
 
@@ -37,6 +37,13 @@ struct Summary {
 
 /// Moments, quantiles and convergence diagnostics, as R's posterior package defines them.
 [[nodiscard]] Summary summarize(const Draws& draws);
+
+namespace detail {
+
+/// Whether their summary would have no warning.
+bool meets_standard(const Draws& draws);
+
+}  // namespace detail
 
 /// Writes a table, each row to the precision that its sd calls for. The warnings are left out.
 std::ostream& operator<<(std::ostream& out, const Summary& summary);

@@ -11,6 +11,7 @@
 #include "emubayes/core/types.hpp"
 #include "emubayes/likelihood/detail/experiment.hpp"
 #include "emubayes/likelihood/detail/projected_observations.hpp"
+#include "emubayes/likelihood/detail/reach.hpp"
 #include "emubayes/likelihood/observation.hpp"
 #include "emubayes/prior/marginal.hpp"
 
@@ -34,6 +35,9 @@ class Observations {
 
   [[nodiscard]] Vector values() const;
 
+  /// For each of that many outputs, the geometric mean of its known sds, or 0 if it has none. This
+  /// is what EmulatorOptions::observation_sd wants.
+  [[nodiscard]] Vector typical_sds(Index outputs) const;
   /// The distinct settings, one per row, in the order of their first use.
   [[nodiscard]] const Matrix& settings() const { return experiment_->settings; }
 

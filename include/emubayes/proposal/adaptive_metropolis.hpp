@@ -33,7 +33,8 @@ class AdaptiveMetropolis {
   // A mixture needs this many starting draws, and this many per component and input.
   static constexpr Index fewest_draws_for_mixture = 128;
   static constexpr Index draws_per_component = 10;
-  static constexpr Index most_components = 8;
+  static constexpr Index most_components = 7;  // With the wide one, they fill whole registers.
+  static constexpr double wide_share = 0.1;
 
   enum class Move { gaussian, difference, fresh };
   [[nodiscard]] double first_scale() const;

@@ -7,8 +7,8 @@
 #include "emubayes/diagnostics/gap.hpp"
 #include "emubayes/sampler/detail/any_prior.hpp"
 #include "emubayes/sampler/detail/expected_posterior.hpp"
+#include "emubayes/sampler/detail/inner_runs.hpp"
 #include "emubayes/sampler/detail/run_sampler.hpp"
-#include "emubayes/sampler/detail/smc_batch.hpp"
 #include "emubayes/sampler/detail/targets.hpp"
 #include "emubayes/sampler/ep_result.hpp"
 #include "emubayes/sampler/mwmc.hpp"
@@ -17,15 +17,13 @@
 namespace emubayes {
 
 /// The expected posterior (Roberts, Dietze and Huggins 2026): draws trajectories of the emulator,
-/// samples each one's posterior by sequential Monte Carlo, and pools the draws.
+/// samples each one's posterior by importance sampling or sequential Monte Carlo, and pools the
+/// draws.
 template <Prior P, Emulator E, Likelihood L>
   requires TrajectoryEmulator<detail::LatentOf<E>>
 EpResult sample_ep(const Problem<P, E, L>& problem, const EpOptions& options = {}) {
   return detail::run_sampler(problem, options, PosteriorKind::ep, [&](const auto& model) {
-    return detail::ExpectedPosterior(options, detail::any_prior(*model.prior),
-                                     detail::trajectory_source(model, options.seed),
-                                     detail::expected_likelihood(model), detail::costs_of(model))
-        .run();
+    return detail::ExpectedPosterior(options, detail::ep_problem(model, options.seed)).run();
   });
 }
 

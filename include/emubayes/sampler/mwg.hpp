@@ -31,8 +31,7 @@ SampleResult sample_mwg(const Problem<P, E, L>& problem, const LogEvidence& log_
     detail::require(log_evidence != nullptr, "log_evidence is an empty function");
     const detail::ChainPlan plan = detail::chain_plan(options, model.dimension(), 4 / (1 - rho));
     return detail::run_chains(plan, detail::GibbsDynamics(model, log_evidence, rho), *model.prior,
-                              detail::coefficient_pilot(model, plan.execution, options.smc),
-                              proposal);
+                              detail::coefficient_pilot(model, plan.pilot()), proposal);
   });
 }
 

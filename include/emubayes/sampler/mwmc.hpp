@@ -1,5 +1,9 @@
 #pragma once
 
+#include <optional>
+#include <utility>
+#include <vector>
+
 #include "emubayes/core/concepts.hpp"
 #include "emubayes/core/detail/latent.hpp"
 #include "emubayes/core/detail/streams.hpp"
@@ -12,9 +16,10 @@
 #include "emubayes/proposal/adaptive_metropolis.hpp"
 #include "emubayes/sampler/detail/chain.hpp"
 #include "emubayes/sampler/detail/inner_metropolis.hpp"
+#include "emubayes/sampler/detail/inner_runs.hpp"
 #include "emubayes/sampler/detail/pooling.hpp"
 #include "emubayes/sampler/detail/run_sampler.hpp"
-#include "emubayes/sampler/detail/smc_batch.hpp"
+#include "emubayes/sampler/detail/targets.hpp"
 #include "emubayes/sampler/metropolis.hpp"
 #include "emubayes/sampler/options.hpp"
 #include "emubayes/sampler/result.hpp"
@@ -36,11 +41,14 @@ SampleResult sample_mwmc(const Problem<P, E, L>& problem, const MwmcOptions& opt
         detail::chain_length(options.warmup, options.draws_per_trajectory, options.thin, dimension);
     const detail::LikelihoodSource source = detail::trajectory_source(model, options.seed);
     const auto runs =
-        detail::run_inner(detail::execution_of(options), "sampling", count, dimension,
+        detail::run_inner(detail::execution_of(options), "sampling", count, count, dimension,
                           [&](Index i, detail::Monitor& monitor) {
-                            return detail::inner_metropolis(
+                            std::optional<detail::InnerRun> run = detail::inner_metropolis(
                                 *model.prior, source(i), length, proposal,
                                 detail::stream(options.seed, detail::Purpose::inner, i), monitor);
+                            if (!run) return std::vector<detail::InnerRun>{};
+                            run->number = i;
+                            return std::vector{std::move(*run)};
                           });
     SampleResult result = detail::pool_draws(runs, count, dimension);
     const double stuck = detail::sum_of(detail::collect(runs, &detail::InnerRun::collapsed));

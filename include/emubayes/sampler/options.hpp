@@ -32,6 +32,9 @@ struct ChainOptions {
   SmcOptions smc{};  ///< For the runs that find the starts and the first proposal.
   ProgressCallback progress{};
   Cluster cluster{};
+  /// While an R-hat is above 1.01 or an effective sample size is below 400, the sampler may run
+  /// longer, up to this many times as long. Chains keep their number of draws, further apart.
+  Index most_effort = 1;
 };
 
 struct RkpcnOptions {
@@ -50,10 +53,12 @@ struct RkpcnOptions {
   SmcOptions smc{};
   ProgressCallback progress{};
   Cluster cluster{};
+  Index most_effort = 1;  ///< As in ChainOptions.
 };
 
 struct EpOptions {
-  std::optional<Index> trajectories{};  ///< 1000 up to d = 3, 500 up to d = 8, then 240.
+  /// 1000 where they can share their work. Otherwise as in MwmcOptions.
+  std::optional<Index> trajectories{};
   Index draws_per_trajectory = 16;
   bool gap = true;  ///< Whether to make the gap report.
   std::uint64_t seed = 0;
@@ -61,10 +66,11 @@ struct EpOptions {
   SmcOptions smc{};
   ProgressCallback progress{};
   Cluster cluster{};
+  Index most_effort = 1;  ///< As in ChainOptions, by adding trajectories.
 };
 
 struct MwmcOptions {
-  std::optional<Index> trajectories{};  ///< As in EpOptions.
+  std::optional<Index> trajectories{};  ///< 1000 up to d = 3, 500 up to d = 8, then 240.
   Index draws_per_trajectory = 16;
   std::optional<Index> warmup{};  ///< Steps per trajectory, as in ChainOptions.
   std::optional<Index> thin{};

@@ -10,7 +10,15 @@ target_compile_definitions(emubayes_cli_tests PRIVATE
                            EMUBAYES_PROGRAM="$<TARGET_FILE:emubayes_cli>")
 target_link_libraries(emubayes_cli_tests PRIVATE emubayes_testing emubayes_support)
 add_dependencies(emubayes_cli_tests emubayes_cli)
-add_test(NAME program COMMAND emubayes_cli_tests)
+add_test(NAME program COMMAND emubayes_cli_tests "~[run]")
+add_test(NAME program_run COMMAND emubayes_cli_tests "[run]")
+
+find_program(EMUBAYES_PYTHON python3)
+if(EMUBAYES_PYTHON)
+  add_test(NAME program_umbridge COMMAND ${EMUBAYES_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/umbridge_test.py
+                                         $<TARGET_FILE:emubayes_cli>)
+  set_tests_properties(program_umbridge PROPERTIES SKIP_REGULAR_EXPRESSION "Skipped: " TIMEOUT 600)
+endif()
 
 find_program(EMUBAYES_RSCRIPT Rscript)
 if(EMUBAYES_RSCRIPT)

@@ -142,7 +142,9 @@ TEST_CASE("design, check and suggest work with controls and unknown noise") {
   CHECK(std::ranges::count(space.column("crossed.csv", "load"), 3.0) == 7);
 
   space.succeed("suggest --runs runs.csv --count 4 --out next.csv" + data_flags);
-  for (const double slope : space.column("next.csv", "slope")) CHECK_THAT(slope, WithinAbs(2, 0.2));
+  const Numbers slopes = space.column("next.csv", "slope");
+  // The fourth run explores.
+  for (std::size_t run = 0; run < 3; ++run) CHECK_THAT(slopes[run], WithinAbs(2, 0.2));
   for (const double load : space.column("next.csv", "load"))
     CHECK(std::ranges::count(loads, load) == 1);
 

@@ -107,20 +107,20 @@ class Workspace {
     CHECK(outcome.out.empty());
   }
 
-  /// Presses Ctrl-C some time after `cue` has appeared in the program's output.
+  /// Presses Ctrl-C, or sends another signal, some time after `cue` has appeared in the program's
+  /// output.
   [[nodiscard]] Outcome interrupt(const std::string& arguments, const std::string& cue,
-                                  std::chrono::milliseconds delay) const {
+                                  std::chrono::milliseconds delay, int signal = SIGINT) const {
     const pid_t child = start(arguments);
     const auto cued = [&] { return (read("stdout") + read("stderr")).find(cue) != cue.npos; };
     for (int tries = 0; tries < 6000 && !cued(); ++tries) {
       std::this_thread::sleep_for(std::chrono::milliseconds(10));
     }
     std::this_thread::sleep_for(delay);
-    ::kill(child, SIGINT);
+    ::kill(child, signal);
     return finish(child);
   }
 
- private:
   [[nodiscard]] pid_t start(const std::string& arguments) const {
     Names words{EMUBAYES_PROGRAM};
     std::istringstream split(arguments);
@@ -147,6 +147,7 @@ class Workspace {
     return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, read("stdout"), read("stderr")};
   }
 
+ private:
   std::filesystem::path root_;
 };
 

@@ -64,6 +64,8 @@ class PlainField {
 
   [[nodiscard]] Index outputs() const { return outputs_; }
   [[nodiscard]] Index basis_rows() const { return rows_; }
+  /// The output whose work this one shares, if they have the same anchors.
+  [[nodiscard]] static Index leader(Index j) { return j; }
   [[nodiscard]] Index anchor_count(Index j) const {
     return anchors_.empty() ? 0 : anchors_[to_size(j)].cols();
   }

@@ -20,7 +20,11 @@ enum class Purpose : std::uint64_t {
   holdout,
   prior,
   misfit,
-  reality
+  reality,
+  family,
+  guide,
+  search,
+  wave
 };
 
 Rng stream(std::uint64_t seed, Purpose purpose, Index index = 0);

@@ -9,47 +9,62 @@
 #include "emubayes/core/types.hpp"
 #include "emubayes/design/suggest.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
+#include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/detail/require.hpp"
 
 namespace emubayes::detail {
 
-EMUBAYES_INLINE Suggestions choose_greedily(std::vector<CandidateCovariance> outputs,
-                                            const Matrix& candidates, Index targets, Index count) {
-  const auto total = [&] {
-    double sum = 0;
-    for (const auto& output : outputs)
-      sum += output.weight * sum_over(targets, [&](Index i) { return output.covariance(i, i); });
-    return std::max(sum, 0.0);
-  };
-  const double before = total();
+EMUBAYES_INLINE double GreedyChoice::variance(const Vector& weights) const {
+  double sum = 0;
+  for (const auto& output : outputs_)
+    sum += output.weight *
+           sum_over(weights.size(), [&](Index i) { return weights[i] * output.covariance(i, i); });
+  return std::max(sum, 0.0);
+}
+
+EMUBAYES_INLINE Vector GreedyChoice::pick(const Vector& weights) {
+  const Index size = candidates_.cols();
+  const Index best = place_of_greatest(tabulate(size, [&](Index i) {
+    if (worth_[i] < 0) return -infinity;
+    double gain = 0;
+    for (const auto& output : outputs_) {
+      const double* with_targets = column_data(output.covariance, i);
+      gain +=
+          output.weight *
+          sum_over(weights.size(), [&](Index x) { return weights[x] * square(with_targets[x]); }) /
+          (std::max(output.covariance(i, i), 0.0) + output.noise);
+    }
+    return worth_[i] * gain;
+  }));
+  for (Index i = 0; i < size; ++i) {
+    if (std::equal(column_data(candidates_, i), column_data(candidates_, i + 1),
+                   column_data(candidates_, best)))
+      worth_[i] = -1;
+  }
+  for (auto& output : outputs_) {
+    const Vector with_best = column(output.covariance, best);
+    const double variance = std::max(with_best[best], 0.0) + output.noise;
+    for (Index i = 0; i < size; ++i)
+      add_scaled(column_data(output.covariance, i), -with_best[i] / variance, with_best.data(),
+                 size);
+  }
+  return column(candidates_, best);
+}
+
+EMUBAYES_INLINE Suggestions choose_greedily(GreedyChoice choice, const Vector& targets,
+                                            const Vector& frontier, Index count,
+                                            Index runs_before) {
+  constexpr Index runs_per_exploration = 4;
+  const double before = choice.variance(targets);
   require(before > 0, "the emulator has no variance at the draws, so no run would reduce it");
-  const Index size = candidates.cols();
-  Suggestions result{Matrix(count, candidates.rows()), Vector(count)};
-  Vector taken = filled(size, 0);
+  Suggestions result{Matrix(), Vector(count)};
   for (Index run = 0; run < count; ++run) {
-    Vector gains = taken;
-    for (const auto& [covariance, noise, weight] : outputs) {
-      for (Index i = 0; i < size; ++i) {
-        const double* with_targets = column_data(covariance, i);
-        gains[i] += weight * dot_product(with_targets, with_targets, targets) /
-                    (std::max(covariance(i, i), 0.0) + noise);
-      }
-    }
-    const Index best = place_of_greatest(gains);
-    for (Index i = 0; i < size; ++i) {
-      if (std::equal(column_data(candidates, i), column_data(candidates, i + 1),
-                     column_data(candidates, best)))
-        taken[i] = -infinity;
-    }
-    for (auto& output : outputs) {
-      const Vector with_best = column(output.covariance, best);
-      const double variance = std::max(with_best[best], 0.0) + output.noise;
-      for (Index i = 0; i < size; ++i)
-        add_scaled(column_data(output.covariance, i), -with_best[i] / variance, with_best.data(),
-                   size);
-    }
-    set_row(result.inputs, run, column(candidates, best));
-    result.variance_left[run] = total() / before;
+    const bool explores =
+        frontier.size() > 0 && (runs_before + run + 1) % runs_per_exploration == 0;
+    const Vector picked = choice.pick(explores ? frontier : targets);
+    if (run == 0) result.inputs.resize(count, picked.size());
+    set_row(result.inputs, run, picked);
+    result.variance_left[run] = choice.variance(targets) / before;
   }
   return result;
 }

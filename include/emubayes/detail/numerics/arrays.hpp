@@ -84,6 +84,12 @@ Matrix copy_of(const MatrixView& a);
   for (Index i = 0; i < a.rows(); ++i) to.data()[i] = from[i];
 }
 
+[[gnu::always_inline]] inline void copy_entries(const Vector& from, Vector& to) {
+  if (to.size() != from.size()) [[unlikely]]
+    to.resize(from.size());
+  for (Index i = 0; i < from.size(); ++i) to.data()[i] = from.data()[i];
+}
+
 [[gnu::always_inline]] inline void set_column(Matrix& a, Index j, const Vector& values) {
   eigen_assert(j < a.cols() && values.size() == a.rows());
   for (Index i = 0; i < values.size(); ++i) column_data(a, j)[i] = values.data()[i];

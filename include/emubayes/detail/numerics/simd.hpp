@@ -81,6 +81,19 @@ template <unsigned... Lanes>
 #endif
 }
 
+/// The least lane.
+[[gnu::always_inline]] inline double least(Pack pack) {
+  const auto lesser = [&](Pack other) { pack = other < pack ? other : pack; };
+#if defined(__AVX512F__)
+  lesser(shuffle<4, 5, 6, 7, 0, 1, 2, 3>(pack, pack));
+  lesser(shuffle<2, 3, 0, 1, 2, 3, 0, 1>(pack, pack));
+#elif defined(__AVX__)
+  lesser(shuffle<2, 3, 0, 1>(pack, pack));
+#endif
+  lesser(splat(pack[1]));
+  return pack[0];
+}
+
 /// Lane q is the sum of packs[q], added in the same order whatever q and Count are.
 template <Index Count>
 [[gnu::always_inline]] inline Pack sums(const Pack* packs) {

@@ -13,6 +13,22 @@ Matrix split_chains(const Matrix& chains);
 
 bool has_stuck_chain(const Matrix& chains);
 
+/// Phi^-1((rank - 3/8) / (count + 1/4)) for each whole or half rank. Every variable needs the same.
+class RankScores {
+ public:
+  explicit RankScores(Index count);
+
+  /// For the mean rank of the draws from place `first` in sorted order to before `end`.
+  [[nodiscard]] double of(Index first, Index end) const {
+    const Index place = first + end - 1;
+    return place < lower_half_.size() ? lower_half_[place]
+                                      : -lower_half_[2 * lower_half_.size() - 2 - place];
+  }
+
+ private:
+  Vector lower_half_;
+};
+
 /// Draws in sorted order, each knowing its place in the chains.
 class Ranking {
  public:
@@ -21,8 +37,8 @@ class Ranking {
   /// Replaces each draw by its distance from the centre. Both sides are in order already.
   void fold(double centre);
 
-  /// Phi^-1((rank - 3/8) / (count + 1/4)) in place of each draw. Ties share their mean rank.
-  [[nodiscard]] Matrix normal_scores() const;
+  /// A score in place of each draw. Ties share their mean rank.
+  [[nodiscard]] Matrix normal_scores(const RankScores& table) const;
 
  private:
   struct Entry {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <vector>
 
 #include "emubayes/core/types.hpp"
@@ -31,11 +32,28 @@ EMUBAYES_INLINE bool has_stuck_chain(const Matrix& chains) {
   return false;
 }
 
+EMUBAYES_INLINE RankScores::RankScores(Index count)
+    : lower_half_(tabulate(count, [&](Index place) {
+        return normal_quantile((0.5 * static_cast<double>(place) + 0.625) /
+                               (static_cast<double>(count) + 0.25));
+      })) {}
+
 EMUBAYES_INLINE Ranking::Ranking(const Matrix& chains)
-    : rows_(chains.rows()), columns_(chains.cols()) {
-  sorted_.reserve(to_size(chains.size()));
-  for (Index i = 0; i < chains.size(); ++i) sorted_.push_back({chains(i), i});
-  std::sort(sorted_.begin(), sorted_.end());
+    : rows_(chains.rows()), columns_(chains.cols()), sorted_(to_size(chains.size())) {
+  // Dealing the draws into even slices of their range leaves little to compare.
+  const auto [low, high] = std::minmax_element(chains.data(), chains.data() + chains.size());
+  const std::size_t slices = sorted_.size() / 2;
+  const double per_unit = static_cast<double>(slices) / (*high - *low);
+  const auto slice = [&, from = *low](double value) {
+    return per_unit < infinity && per_unit > 0 ? static_cast<std::size_t>((value - from) * per_unit)
+                                               : 0;
+  };
+  std::vector<std::size_t> starts(slices + 2);
+  for (Index i = 0; i < chains.size(); ++i) ++starts[slice(chains(i))];
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  for (Index i = 0; i < chains.size(); ++i) sorted_[--starts[slice(chains(i))]] = {chains(i), i};
+  for (std::size_t s = 0; s + 1 < starts.size(); ++s)
+    std::sort(sorted_.data() + starts[s], sorted_.data() + starts[s + 1]);
 }
 
 EMUBAYES_INLINE void Ranking::fold(double centre) {
@@ -47,14 +65,13 @@ EMUBAYES_INLINE void Ranking::fold(double centre) {
   sorted_.swap(merged);
 }
 
-EMUBAYES_INLINE Matrix Ranking::normal_scores() const {
+EMUBAYES_INLINE Matrix Ranking::normal_scores(const RankScores& table) const {
   Matrix scores(rows_, columns_);
   const Index count = scores.size();
   for (Index first = 0; first < count;) {
     Index end = first + 1;
     while (end < count && sorted_[to_size(end)].value == sorted_[to_size(first)].value) ++end;
-    const double rank = 0.5 * static_cast<double>(first + 1 + end);
-    const double score = normal_quantile((rank - 0.375) / (static_cast<double>(count) + 0.25));
+    const double score = table.of(first, end);
     for (; first < end; ++first) scores(sorted_[to_size(first)].place) = score;
   }
   return scores;

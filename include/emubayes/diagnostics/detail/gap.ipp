@@ -11,6 +11,10 @@ EMUBAYES_INLINE std::ostream& operator<<(std::ostream& out, const GapReport& gap
   using detail::rounded;
   return out << detail::text(
              "Gap between the EP and the EUP, from ", gap.trajectories, " trajectories\n",
+             gap.difference
+                 ? detail::text("  draws differ by  ", rounded(*gap.difference),
+                                " in probability (noise ", rounded(gap.difference_noise), ")\n")
+                 : "",
              "  sd of log Z(f)   ", rounded(gap.log_evidence_sd), " (noise ",
              rounded(gap.log_evidence_noise), ")\n", "  Jensen gap       ",
              gap.log_jensen_ratio < 20 ? rounded(gap.jensen_gap)

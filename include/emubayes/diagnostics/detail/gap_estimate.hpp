@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <optional>
 
 #include "emubayes/core/types.hpp"
@@ -12,9 +13,17 @@ struct Estimate {
   double error = 0;
 };
 
+/// Draws in columns, in two halves that are independent of each other.
+using Halves = std::array<Matrix, 2>;
+
+/// The largest difference in the probability of an interval of one input, which is Kuiper's
+/// statistic. Its error is what the halves of each sample show between themselves.
+Estimate marginal_difference(const Halves& a, const Halves& b);
+
 /// `log_mean` is log E Z from the closed-form EUP, if there is one. A sample mean of a heavy-tailed
 /// Z falls short exactly when the gap is large. `noise` is the sd of an estimate of log Z(f).
-GapReport gap_report(const Vector& log_evidences, std::optional<Estimate> log_mean, Estimate noise);
+GapReport gap_report(const Vector& log_evidences, std::optional<Estimate> log_mean, Estimate noise,
+                     std::optional<Estimate> difference = {});
 
 }  // namespace emubayes::detail
 

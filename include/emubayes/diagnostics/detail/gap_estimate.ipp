@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <optional>
 #include <string>
@@ -21,7 +22,41 @@ inline constexpr double tolerable_gap = 0.2;
 inline double lognormal_bound(double sd) { return 4 * normal_cdf(0.5 * sd) - 2; }
 inline double lognormal_sd(double bound) { return 2 * normal_quantile(0.25 * bound + 0.5); }
 
-inline std::string gap_sentence(const GapReport& gap) {
+EMUBAYES_INLINE Estimate marginal_difference(const Halves& a, const Halves& b) {
+  constexpr Index edges_per_half = 32;
+  const std::array parts{&a[0], &a[1], &b[0], &b[1]};
+  Estimate largest;
+  for (Index k = 0; k < a[0].rows(); ++k) {
+    const Vector edges = sorted(tabulate(4 * edges_per_half, [&](Index i) {
+      const Matrix& part = *parts[to_size(i % 4)];
+      return part(k, i / 4 * part.cols() / edges_per_half);
+    }));
+    Matrix shares = zeros(edges.size() + 1, 4);
+    for (Index p = 0; p < 4; ++p) {
+      const Matrix& part = *parts[to_size(p)];
+      for (Index i = 0; i < part.cols(); ++i)
+        shares(count_over(edges.size(), [&](Index e) { return edges[e] < part(k, i); }), p) +=
+            0.5 / static_cast<double>(part.cols());
+    }
+    const auto kuiper = [&](std::array<double, 4> signs) {
+      double sum = 0;
+      double low = 0;
+      double high = 0;
+      for (Index e = 0; e < shares.rows(); ++e) {
+        sum += sum_over(4, [&](Index p) { return signs[to_size(p)] * shares(e, p); });
+        low = std::min(low, sum);
+        high = std::max(high, sum);
+      }
+      return high - low;
+    };
+    largest.value = std::max(largest.value, kuiper({1, 1, -1, -1}));
+    largest.error =
+        std::max(largest.error, 0.5 * (kuiper({1, -1, 1, -1}) + kuiper({1, -1, -1, 1})));
+  }
+  return largest;
+}
+
+inline std::string bound_sentence(const GapReport& gap) {
   if (gap.verdict == GapVerdict::no_gap) {
     return text(
         "The EUP would have served: no probability differs from the EP's by more than about ",
@@ -35,14 +70,25 @@ inline std::string gap_sentence(const GapReport& gap) {
         "The EUP is not safe here: it favours some of the emulator's trajectories over others, "
         "which may "
         "move a probability by as much as ",
-        rounded(gap.l1_bound / 2), ". Use the EP.");
+        rounded(std::max(gap.l1_bound / 2, gap.difference.value_or(0))), ". Use the EP.");
   }
   return "This run cannot tell whether the EUP would have served: Monte Carlo error could explain "
          "what it saw. Use the EP, or more trajectories and particles.";
 }
 
+inline std::string gap_sentence(const GapReport& gap) {
+  if (!gap.difference) return bound_sentence(gap);
+  const std::string lead = text(
+      "For intervals of one input, the EP's and the EUP's probabilities differ by up to ",
+      rounded(*gap.difference), ", where noise alone gives ", rounded(gap.difference_noise), ". ");
+  if (!gap.marginals_agree || gap.verdict == GapVerdict::no_gap) return lead + bound_sentence(gap);
+  return lead +
+         "So the EUP would have served for one input at a time. For several jointly, that is not "
+         "known.";
+}
+
 EMUBAYES_INLINE GapReport gap_report(const Vector& log_evidences, std::optional<Estimate> log_mean,
-                                     Estimate noise) {
+                                     Estimate noise, std::optional<Estimate> difference) {
   const Index count = log_evidences.size();
   GapReport gap{.trajectories = count,
                 .log_evidence_sd = std::sqrt(sample_variance(log_evidences)),
@@ -80,6 +126,14 @@ EMUBAYES_INLINE GapReport gap_report(const Vector& log_evidences, std::optional<
   if (count >= 16 && highest < tolerable_gap) gap.verdict = GapVerdict::no_gap;
   if (count >= 16 && (signal > square(lognormal_sd(tolerable_gap)) || spread_shows))
     gap.verdict = GapVerdict::possible_gap;
+  if (difference && count >= 16) {
+    gap.difference = difference->value;
+    gap.difference_noise = difference->error;
+    // Noise already raises the difference.
+    gap.marginals_agree = difference->value + 0.5 * difference->error < tolerable_gap / 2;
+    if (difference->value - 2 * difference->error > tolerable_gap / 2)
+      gap.verdict = GapVerdict::possible_gap;
+  }
   gap.sentence = gap_sentence(gap);
   return gap;
 }

@@ -21,8 +21,10 @@
 
 namespace emubayes::detail {
 
+// Warnings follow Vehtari et al. (2021). Above the looser bound, draws are of no use at all.
+inline constexpr double wanted_rhat = 1.01;
+inline constexpr double least_ess = 400;
 inline constexpr double largest_rhat = 1.05;
-inline constexpr double least_ess = 100;
 
 inline bool has_converged(const VariableSummary& v) { return v.rhat <= largest_rhat; }
 
@@ -53,7 +55,8 @@ inline double select_quantile(Vector& values, double p) {
 inline double min_or_nan(double a, double b) { return std::isnan(b) ? b : std::min(a, b); }
 inline double max_or_nan(double a, double b) { return std::isnan(b) ? b : std::max(a, b); }
 
-inline VariableSummary summarize_variable(const std::string& name, const Matrix& chains) {
+inline VariableSummary summarize_variable(const std::string& name, const Matrix& chains,
+                                          const RankScores& table) {
   VariableSummary v{.name = name};
   Vector values = tabulate(chains.size(), [&](Index i) { return chains.data()[i]; });
   v.median = select_quantile(values, 0.5);
@@ -76,10 +79,10 @@ inline VariableSummary summarize_variable(const std::string& name, const Matrix&
       })));
   v.ess_tail = min_or_nan(effective_size_below(halves, v.q5), effective_size_below(halves, v.q95));
   Ranking ranking(halves);
-  const Matrix scores = ranking.normal_scores();
+  const Matrix scores = ranking.normal_scores(table);
   v.ess_bulk = effective_size(scores);
   ranking.fold(v.median);
-  v.rhat = max_or_nan(scale_reduction(scores), scale_reduction(ranking.normal_scores()));
+  v.rhat = max_or_nan(scale_reduction(scores), scale_reduction(ranking.normal_scores(table)));
   if (has_converged(v) && has_stuck_chain(chains)) v.rhat = not_a_number;
   return v;
 }
@@ -88,22 +91,26 @@ inline Warnings convergence_warnings(const std::vector<VariableSummary>& variabl
   std::vector<std::string> unconverged;
   std::vector<std::string> imprecise;
   bool undefined = false;
+  bool useless = false;
   for (const VariableSummary& v : variables) {
     const double ess = min_or_nan(v.ess_bulk, v.ess_tail);
-    if (!has_converged(v)) unconverged.push_back("'" + v.name + "' (" + rhat_text(v.rhat) + ")");
+    if (!(v.rhat <= wanted_rhat))
+      unconverged.push_back("'" + v.name + "' (" + rhat_text(v.rhat) + ")");
     if (std::isnan(ess) || ess < least_ess) {
       imprecise.push_back("'" + v.name + "' (" + digits(std::floor(ess), 0) + ")");
     }
+    useless = useless || !has_converged(v);
     undefined = undefined || std::isnan(v.rhat);
   }
   Warnings warnings;
   if (!unconverged.empty()) {
     warnings.push_back(
         warning("not-converged", "",
-                {"The chains have not converged: R-hat is above ", largest_rhat,
+                {"The chains have not converged: R-hat is above ", wanted_rhat,
                  undefined ? " or undefined" : "", " for ", first_few(unconverged), ". ",
                  undefined ? "An undefined R-hat means a stuck chain or too few draws. " : "",
-                 "Do not rely on these draws; run longer, and look for several modes."}));
+                 useless ? "Do not rely on these draws; run longer, and look for several modes."
+                         : "The draws give only a rough picture; run longer."}));
   }
   if (!imprecise.empty()) {
     warnings.push_back(warning(
@@ -134,13 +141,21 @@ EMUBAYES_INLINE Summary summarize(const Draws& draws) {
   detail::require(draws.size() > 0 && draws.dimension() > 0, "the draws are empty: they have ",
                   draws.size(), " rows and ", draws.dimension(),
                   " columns; there must be at least one of each");
+  const detail::RankScores table(draws.chains() * (draws.draws_per_chain() / 2 * 2));
   Summary summary;
   for (Index i = 0; i < draws.dimension(); ++i) {
     summary.variables.push_back(
-        detail::summarize_variable(draws.names()[detail::to_size(i)], draws.variable(i)));
+        detail::summarize_variable(draws.names()[detail::to_size(i)], draws.variable(i), table));
   }
   summary.warnings = detail::convergence_warnings(summary.variables);
   return summary;
+}
+
+EMUBAYES_INLINE bool detail::meets_standard(const Draws& draws) {
+  // The margins allow for the draws being restated on other scales.
+  return std::ranges::all_of(summarize(draws).variables, [](const VariableSummary& v) {
+    return v.rhat <= wanted_rhat - 0.002 && min_or_nan(v.ess_bulk, v.ess_tail) >= 1.1 * least_ess;
+  });
 }
 
 EMUBAYES_INLINE std::ostream& operator<<(std::ostream& out, const Summary& summary) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <concepts>
+#include <cstdint>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -20,6 +21,7 @@
 #include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/require.hpp"
 #include "emubayes/gp/detail/crossed_runs.hpp"
+#include "emubayes/gp/detail/family.hpp"
 #include "emubayes/gp/detail/latent_emulator.hpp"
 #include "emubayes/gp/detail/product_trajectory.hpp"
 #include "emubayes/gp/gaussian_process.hpp"
@@ -92,6 +94,30 @@ class LatentAtSettings {
     requires TrajectoryEmulator<L>
   {
     return at_settings(whole_->draw_trajectory(rng));
+  }
+
+  [[nodiscard]] AnyTrajectory family_member(std::uint64_t seed, Index family, Index member) const
+    requires is_gp
+  {
+    return at_settings(whole_->family_member(seed, family, member));
+  }
+
+  [[nodiscard]] Index variant_count() const
+    requires is_gp
+  {
+    return whole_->variant_count();
+  }
+
+  [[nodiscard]] bool evaluates_families() const
+    requires is_gp
+  {
+    return layout_->count() == 1;
+  }
+
+  [[nodiscard]] GpFamily family(std::uint64_t seed, Index number) const
+    requires is_gp
+  {
+    return whole_->held_at(*layout_).family(seed, number);
   }
 
   [[nodiscard]] Index member_count() const

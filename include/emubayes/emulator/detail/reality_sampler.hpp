@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <memory>
 #include <utility>
@@ -7,6 +8,7 @@
 
 #include "emubayes/core/concepts.hpp"
 #include "emubayes/core/detail/batch.hpp"
+#include "emubayes/core/detail/families.hpp"
 #include "emubayes/core/detail/joint_law.hpp"
 #include "emubayes/core/detail/layout.hpp"
 #include "emubayes/core/draws.hpp"
@@ -26,7 +28,7 @@ struct PredictionSource {
                   ///< latent_noise is at all.
   LawStream laws;
   AnyTrajectory mean;
-  std::function<AnyTrajectory(Rng&)> draw_trajectory;
+  std::function<AnyTrajectory(std::uint64_t seed, Index number)> draw_trajectory;
 };
 
 /// The observed settings, and then those of `wanted` that are new.
@@ -48,8 +50,8 @@ PredictionSource prediction_source(const L& latent, Matrix settings, OutputMap m
                           any_trajectory(latent, mean_trajectory(latent)),
                           {}};
   if constexpr (TrajectoryEmulator<L>) {
-    source.draw_trajectory = [&latent](Rng& rng) {
-      return any_trajectory(latent, latent.draw_trajectory(rng));
+    source.draw_trajectory = [&latent](std::uint64_t seed, Index number) {
+      return any_trajectory(latent, numbered_trajectory(latent, seed, number));
     };
   }
   return source;

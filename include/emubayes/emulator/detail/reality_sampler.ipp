@@ -233,8 +233,7 @@ EMUBAYES_INLINE RealityDraws draw_reality(const std::shared_ptr<const Experiment
               ? origin.trajectories[to_size(at * std::ssize(origin.trajectories) / points.rows())]
               : -1;
       if (trajectory != std::exchange(drawn_trajectory, trajectory)) {
-        Rng same = stream(origin.seed, Purpose::trajectory, trajectory);
-        f = source.draw_trajectory(same);
+        f = source.draw_trajectory(origin.seed, trajectory);
       }
       Rng rng = stream(options.seed, Purpose::reality, i);
       const RealitySampler::Drawn drawn = sampler.draw(row(points, at), by_law ? nullptr : &f, rng);

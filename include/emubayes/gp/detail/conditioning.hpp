@@ -32,6 +32,9 @@ class GpField {
 
   [[nodiscard]] Index outputs() const { return std::ssize(anchor_counts_); }
   [[nodiscard]] Index basis_rows() const { return stride_; }
+  /// The first of the consecutive outputs whose kernel row and triangular product output j uses.
+  [[nodiscard]] Index leader(Index j) const { return leaders_[to_size(j)]; }
+
   /// Where there are anchors, the errors of the trend's coefficients are remembered as further
   /// ones.
   [[nodiscard]] Index anchor_count(Index j) const {
@@ -93,6 +96,9 @@ class GpField {
   /// `covariances` is null if the locations have no partners.
   void evaluate_output(Index count, Index j, double* means, double* variances, double* covariances);
 
+  /// For an output whose leader's kernel rows are in hand.
+  void follow_leader(Index first, Index count, Index j, bool paired, BlockLaw& law);
+
   /// Takes v . v from the variances, and v . (the partner's v) from the covariances.
   template <int Block, bool Paired>
   void subtract_explained(Index first, Index j, double* variances, double* covariances) const {
@@ -120,7 +126,7 @@ class GpField {
   LatentList latents_;
   std::shared_ptr<const Layout> layout_;
   std::vector<std::shared_ptr<const Support>> supports_;
-  std::vector<Index> anchor_counts_;
+  std::vector<Index> anchor_counts_, leaders_;
   Index rows_ = 0;
   Index stride_ = 0;
   Matrix points_, steps_, scaled_, kernel_rows_;

@@ -22,10 +22,15 @@ EMUBAYES_INLINE GpField::GpField(LatentList latents, std::shared_ptr<const Layou
   for (Index j = 0; j < std::ssize(*latents_); ++j) {
     const Index count = anchors.empty() ? 0 : anchors[to_size(j)].cols();
     anchor_counts_.push_back(count);
+    const bool follows =
+        j > 0 && gp(j).shares_kernel_with(gp(j - 1)) &&
+        (anchors.empty() || same_entries(anchors[to_size(j)], anchors[to_size(j - 1)]));
+    leaders_.push_back(follows ? leaders_.back() : j);
     supports_.push_back(
-        count == 0 ? std::shared_ptr<const Support>(latents_, &gp(j).support())
-                   : std::make_shared<const Support>(gp(j).with_anchors(
-                         layout_ ? layout_->expanded(anchors[to_size(j)]) : anchors[to_size(j)])));
+        count == 0 || follows
+            ? std::shared_ptr<const Support>(latents_, &gp(j).support())
+            : std::make_shared<const Support>(gp(j).with_anchors(
+                  layout_ ? layout_->expanded(anchors[to_size(j)]) : anchors[to_size(j)])));
     rows_ = std::max(rows_, supports_.back()->inverse_factor.rows());
     stride_ = std::max(stride_, padded(gp(j).trend().terms()));
   }
@@ -45,6 +50,10 @@ EMUBAYES_INLINE void GpField::evaluate(Locations locations, Locations partners, 
       enter(i, *some[to_size(i)], partners.empty() ? nullptr : partners[to_size(first + i)]);
     }
     for (Index j = 0; j < outputs(); ++j) {
+      if (leader(j) != j) {
+        follow_leader(first, std::ssize(some), j, !partners.empty(), law);
+        continue;
+      }
       evaluate_output(std::ssize(some), j, &law.mean(first, j), &law.variance(first, j),
                       partners.empty() ? nullptr : &law.covariance(first, j));
     }
@@ -60,7 +69,32 @@ EMUBAYES_INLINE double GpField::covariance(const Location& a, const Location& b,
 }
 
 EMUBAYES_INLINE const double* GpField::basis(const Location& at, Index j) const {
-  return at.basis.data() + j * stride_;
+  return at.basis.data() + leader(j) * stride_;
+}
+
+EMUBAYES_INLINE void GpField::follow_leader(Index first, Index count, Index j, bool paired,
+                                            BlockLaw& law) {
+  const LatentGp& latent = gp(j);
+  double* const means = &law.mean(first, j);
+  latent.prepare(points_, count, scaled_, means);
+  const Vector& weights = latent.support().weights;
+  const Index runs = simd::whole_registers(latent.runs());
+  in_blocks<query_block>(count, [&]<int Block>(std::integral_constant<int, Block>, Index from) {
+    simd::Pack totals[to_size(Block)] = {};
+    for (Index i = 0; i < runs; i += simd::width) {
+#pragma GCC unroll 8
+      for (int q = 0; q < Block; ++q)
+        totals[q] = simd::fma(simd::load(&kernel_rows_(i, from + q)),
+                              simd::load(weights.data() + i), totals[q]);
+    }
+    simd::add_sums<Block>(totals, means + from);
+  });
+  const double ratio = latent.hyperparameters().variance / gp(leader(j)).hyperparameters().variance;
+  for (Index i = first; i < first + count; i += simd::width) {
+    simd::store(&law.variance(i, j), ratio * simd::load(&law.variance(i, leader(j))));
+    if (paired)
+      simd::store(&law.covariance(i, j), ratio * simd::load(&law.covariance(i, leader(j))));
+  }
 }
 
 EMUBAYES_INLINE void GpField::add_trend(Index count, Index j, double* variances,

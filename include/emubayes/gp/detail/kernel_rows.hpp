@@ -94,6 +94,9 @@ class PackedPoints {
   /// null.
   void waves(const double* query, const double* phases, double* cosines, double* sines) const;
 
+  /// The same with no phases, for query q at cosines + q stride and sines + q stride.
+  void wave_rows(const Queries& queries, double* cosines, double* sines, Index stride) const;
+
   /// sums[q] += sum_i weights[i] correlation(query q, point i). Unless `rows` is null, those
   /// correlations go to rows + q stride.
   void kernel_rows(KernelKind kind, const Queries& queries, const double* weights, double* sums,
@@ -166,6 +169,17 @@ class PackedPoints {
   }
 
   template <int Block>
+  [[gnu::always_inline]] void add_turns(Index i, const double* queries, Index step,
+                                        simd::Pack* turns) const {
+    for (Index k = 0; k < dimension_; ++k) {
+      const simd::Pack frequency = coordinate(i, k);
+#pragma GCC unroll 8
+      for (int q = 0; q < Block; ++q)
+        turns[q] = simd::fma(frequency, simd::splat(queries[k * step + q]), turns[q]);
+    }
+  }
+
+  template <int Block>
   void cosine_block(const double* queries, Index step, const double* phases, const double* weights,
                     double* sums) const {
     simd::Pack total[to_size(Block)] = {};
@@ -173,13 +187,7 @@ class PackedPoints {
       simd::Pack turns[to_size(Block)];
 #pragma GCC unroll 8
       for (int q = 0; q < Block; ++q) turns[q] = simd::load(phases + i);
-      for (Index k = 0; k < dimension_; ++k) {
-        const simd::Pack frequency = coordinate(i, k);
-#pragma GCC unroll 8
-        for (int q = 0; q < Block; ++q) {
-          turns[q] = simd::fma(frequency, simd::splat(queries[k * step + q]), turns[q]);
-        }
-      }
+      add_turns<Block>(i, queries, step, turns);
 #pragma GCC unroll 8
       for (int q = 0; q < Block; ++q) {
         total[q] = simd::fma(simd::cos_turns(turns[q]), simd::load(weights + i), total[q]);

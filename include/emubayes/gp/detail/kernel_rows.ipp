@@ -55,6 +55,22 @@ EMUBAYES_INLINE void PackedPoints::cosine_sums(const Queries& queries, const dou
   });
 }
 
+EMUBAYES_INLINE void PackedPoints::wave_rows(const Queries& queries, double* cosines, double* sines,
+                                             Index stride) const {
+  in_blocks<query_block>(
+      queries.count, [&]<int Block>(std::integral_constant<int, Block>, Index first) {
+        for (Index i = 0; i < size_; i += simd::width) {
+          simd::Pack turns[to_size(Block)] = {};
+          add_turns<Block>(i, queries.data + first, queries.stride, turns);
+#pragma GCC unroll 8
+          for (int q = 0; q < Block; ++q) {
+            simd::store(cosines + (first + q) * stride + i, simd::cos_turns(turns[q]));
+            simd::store(sines + (first + q) * stride + i, simd::cos_turns(turns[q] - 0.25));
+          }
+        }
+      });
+}
+
 EMUBAYES_INLINE void PackedPoints::column(KernelKind kind, const double* query, Index first,
                                           double* values, double* decays,
                                           double* control_decays) const {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cstdint>
 #include <memory>
 #include <mutex>
 #include <optional>
@@ -11,6 +13,7 @@
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/gp/detail/conditioning.hpp"
+#include "emubayes/gp/detail/family.hpp"
 #include "emubayes/gp/detail/frequencies.hpp"
 #include "emubayes/gp/detail/trajectory.hpp"
 
@@ -47,6 +50,14 @@ class LatentGps {
   [[nodiscard]] Vector covariance(const Vector& u, const Vector& v) const;
 
   [[nodiscard]] LatentTrajectory draw_trajectory(Rng& rng) const;
+
+  [[nodiscard]] Index variant_count() const { return std::max<Index>(std::ssize(variants_), 1); }
+  [[nodiscard]] static bool evaluates_families() { return true; }
+  [[nodiscard]] GpFamily family(std::uint64_t seed, Index number) const;
+  [[nodiscard]] LatentTrajectory family_member(std::uint64_t seed, Index number,
+                                               Index member) const {
+    return family(seed, number).member(member);
+  }
 
  private:
   /// Built on first use: it takes longer than fitting a small design.

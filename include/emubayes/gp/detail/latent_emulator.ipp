@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
 #include <memory>
 #include <mutex>
 #include <utility>
@@ -8,11 +9,13 @@
 
 #include "emubayes/core/detail/field.hpp"
 #include "emubayes/core/detail/layout.hpp"
+#include "emubayes/core/detail/streams.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/require.hpp"
 #include "emubayes/gp/detail/conditioning.hpp"
+#include "emubayes/gp/detail/family.hpp"
 #include "emubayes/gp/detail/frequencies.hpp"
 #include "emubayes/gp/detail/latent_emulator.hpp"
 #include "emubayes/gp/detail/latent_gp.hpp"
@@ -71,8 +74,16 @@ EMUBAYES_INLINE LatentTrajectory LatentGps::draw_trajectory(Rng& rng) const {
       variants_.empty() ? latents_ : variants_[to_size(rng.below(std::ssize(variants_)))];
   std::vector<Path> paths;
   paths.reserve(latents_->size());
-  for (const LatentGp& gp : *latents) paths.push_back(draw_path(gp, spectrum(), features_, rng));
+  for (const LatentGp& gp : *latents)
+    paths.push_back(draw_path(gp, draw_waves(spectrum(), gp, features_, rng), rng));
   return {latents, layout_, std::move(paths)};
+}
+
+EMUBAYES_INLINE GpFamily LatentGps::family(std::uint64_t seed, Index number) const {
+  // Families take the variants in turn, so that the mix of variants adds no Monte Carlo error.
+  const auto turn = static_cast<std::size_t>(seed) + to_size(number);
+  return {variants_.empty() ? latents_ : variants_[turn % variants_.size()], layout_, spectrum(),
+          features_, stream(seed, Purpose::family, number)};
 }
 
 EMUBAYES_INLINE const Frequencies& LatentGps::spectrum() const {

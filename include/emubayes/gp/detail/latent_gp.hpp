@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/numerics/simd.hpp"
 #include "emubayes/gp/detail/kernel_rows.hpp"
 #include "emubayes/gp/detail/packed_triangle.hpp"
@@ -67,6 +68,13 @@ class LatentGp {
   /// In the terms 1 and the stored coordinates. It has none if the trend is known.
   [[nodiscard]] const WhitenedTrend& trend() const { return trend_; }
 
+  /// The prior mean's coefficients in those terms.
+  [[nodiscard]] Vector prior_mean() const {
+    return tabulate(1 + given_.slopes.size(), [&](Index k) {
+      return k == 0 ? level_ : given_.slopes[k - 1] / scales_[k - 1];
+    });
+  }
+
   /// For the first `count` rows of `points`, writes stored coordinates and the prior mean. All are
   /// simd::lanes.
   [[gnu::always_inline]] void prepare(const Matrix& points, Index count, Matrix& scaled,
@@ -100,6 +108,9 @@ class LatentGp {
       value *= over(split, scales_.size());
     return value;
   }
+
+  /// Whether it has the other's correlations, noise and trend, and so its kernel rows and factor.
+  [[nodiscard]] bool shares_kernel_with(const LatentGp& other) const;
 
   /// For points in rows: their stored coordinates, and in `prior_means` the prior mean.
   Matrix stored_rows(const Matrix& given, Vector& prior_means) const;

@@ -145,6 +145,15 @@ EMUBAYES_INLINE Vector LatentGp::fit_trend(const Matrix& factor, const Vector& w
   return plus(whitened, times(trend_.basis, transposed_times(trend_.basis, whitened)), -1);
 }
 
+EMUBAYES_INLINE bool LatentGp::shares_kernel_with(const LatentGp& other) const {
+  // Equal ratios of nugget to variance may differ by rounding.
+  const auto differs = [&](Index i) {
+    return std::abs(noise_[i] - other.noise_[i]) > 1e-12 * noise_[i];
+  };
+  return sd_ > 0 && other.sd_ > 0 && same_entries(scaled_runs_, other.scaled_runs_) &&
+         trend_.terms() == other.trend_.terms() && count_over(runs(), differs) == 0;
+}
+
 EMUBAYES_INLINE Support LatentGp::with_anchors(const Matrix& anchors) const {
   const Index count = runs() + anchors.cols();
   Matrix points(dimension(), count);

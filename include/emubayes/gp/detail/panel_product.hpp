@@ -54,6 +54,8 @@ class PackedMatrix {
 
   /// This times each of the first `count` columns of `vectors`, with the rows padded.
   [[nodiscard]] Matrix multiply(const Matrix& vectors, Index count) const;
+  /// The same, into products[q] + shift.
+  void multiply(const Matrix& vectors, Index count, double* const* products, Index shift) const;
 
  private:
   Index rows_, columns_;

@@ -23,13 +23,18 @@ EMUBAYES_INLINE Matrix PackedMatrix::multiply(const Matrix& vectors, Index count
   Matrix result(rows_, count);
   std::vector<double*> products;
   for (Index q = 0; q < count; ++q) products.push_back(column_data(result, q));
+  multiply(vectors, count, products.data(), 0);
+  return result;
+}
+
+EMUBAYES_INLINE void PackedMatrix::multiply(const Matrix& vectors, Index count,
+                                            double* const* products, Index shift) const {
   for (Index i = 0; i < rows_; i += panel) {
     in_blocks<query_block>(count, [&](auto size, Index q) {
       multiply_panel<size()>(data_.data() + i * columns_, columns_, columns_,
-                             column_data(vectors, q), vectors.rows(), products.data() + q, i);
+                             column_data(vectors, q), vectors.rows(), products + q, shift + i);
     });
   }
-  return result;
 }
 
 }  // namespace emubayes::detail

@@ -24,7 +24,16 @@ struct Path {
   Vector trend{};  ///< The error of an uncertain trend's coefficients.
 };
 
-Path draw_path(const LatentGp& gp, const Frequencies& spectrum, Index features, Rng& rng);
+/// Random frequencies, and the share of the variance that each stands for.
+struct Waves {
+  PackedPoints frequencies;
+  Vector shares;
+};
+
+/// Of `features` frequencies, it leaves out those so high that the runs' noise hides them.
+Waves draw_waves(const Frequencies& spectrum, const LatentGp& gp, Index features, Rng& rng);
+
+Path draw_path(const LatentGp& gp, const Waves& waves, Rng& rng);
 
 /// A trajectory of each latent GP; without paths, their means.
 class LatentTrajectory {

@@ -33,6 +33,19 @@ EMUBAYES_INLINE Observations::Observations(const std::vector<Observation>& rows,
 EMUBAYES_INLINE Observations::Observations(std::initializer_list<Observation> rows)
     : Observations(std::vector<Observation>(rows)) {}
 
+EMUBAYES_INLINE Vector Observations::typical_sds(Index outputs) const {
+  require_outputs(outputs * settings().rows());
+  Vector logs = detail::filled(outputs, 0);
+  Vector counts = logs;
+  for (const detail::Measurement& one : experiment_->rows) {
+    if (one.noise.parameter >= 0) continue;
+    logs[one.output] += std::log(one.noise.scale);
+    counts[one.output] += 1;
+  }
+  return detail::tabulate(
+      outputs, [&](Index j) { return counts[j] > 0 ? std::exp(logs[j] / counts[j]) : 0; });
+}
+
 EMUBAYES_INLINE Vector Observations::values() const {
   return detail::tabulate(size(),
                           [&](Index i) { return experiment_->rows[detail::to_size(i)].value; });

@@ -31,8 +31,8 @@ class ProjectedGaussian {
     return constant_ - 0.5 * sum;
   }
 
-  /// The same for each row of `latents`, which is simd::lanes.
-  void log_likelihood_rows(const Matrix& latents, double* values) const {
+  /// The same for each row of `latents`, which is simd::lanes, with `shift` added.
+  void log_likelihood_rows(const Matrix& latents, double shift, double* values) const {
     for (Index row = 0; row < latents.rows(); row += simd::width) {
       simd::Pack sum{};
       for (Index i = 0; i < target_.size(); ++i) {
@@ -43,7 +43,7 @@ class ProjectedGaussian {
         }
         sum = simd::fma(excess, excess, sum);
       }
-      simd::store(values + row, simd::fma(sum, simd::splat(-0.5), simd::splat(constant_)));
+      simd::store(values + row, simd::fma(sum, simd::splat(-0.5), simd::splat(constant_ + shift)));
     }
   }
 

@@ -34,9 +34,9 @@ class ProjectedObservations {
   /// Whether u plays no part, so that log_likelihood_rows serves.
   [[nodiscard]] bool scores_rows() const { return known_ && !latent_noise_; }
 
-  /// For each row of `latents`, which is simd::lanes, up to a constant.
+  /// For each row of `latents`, which is simd::lanes.
   void log_likelihood_rows(const Matrix& latents, double* values) const {
-    known_->log_likelihood_rows(latents, values);
+    known_->log_likelihood_rows(latents, repeats_, values);
   }
 
   [[nodiscard]] double log_expected(const Vector& u, const Vector& mean,
@@ -65,7 +65,12 @@ class ProjectedObservations {
   [[nodiscard]] const std::vector<Cell>& cells() const { return errors_->cells; }
 
   /// The multiply-adds of one evaluation.
-  [[nodiscard]] double cost() const { return known_ ? 0 : factor().cost(); }
+  [[nodiscard]] double cost() const {
+    constexpr double per_cell = 2000;
+    return scores_rows()
+               ? 0
+               : per_cell * static_cast<double>(errors_->size()) + (known_ ? 0 : factor().cost());
+  }
 
  private:
   struct Term {

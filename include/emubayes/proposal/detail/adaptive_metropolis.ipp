@@ -35,8 +35,8 @@ EMUBAYES_INLINE void AdaptiveMetropolis::start(const Matrix& cloud, Index warmup
       std::min(most_components, cloud.rows() / (draws_per_component * dimension));
   mixture_ = nullptr;
   if (components > 0 && cloud.rows() >= fewest_draws_for_mixture) {
-    mixture_ = std::make_shared<const detail::Mixture>(*cloud_, Gaussian{moments.mean, covariance_},
-                                                       components);
+    mixture_ = std::make_shared<const detail::Mixture>(
+        detail::covering_parts(*cloud_, {moments.mean, covariance_}, components, wide_share));
   }
   fresh_share_ = mixture_ ? first_fresh_share : 0;
   fresh_tried_ = fresh_accepted_ = 0;
@@ -54,11 +54,11 @@ EMUBAYES_INLINE double AdaptiveMetropolis::propose(const Vector& from, Vector& t
   if (rng.uniform() < fresh_share_) {
     move_ = Move::fresh;
     mixture_->draw(to, rng);
-    return mixture_->log_density(from) - mixture_->log_density(to);
+    return mixture_->log_ratio(from.data(), to.data());
   }
   const double choice = rng.uniform();
   move_ = choice < difference_share ? Move::difference : Move::gaussian;
-  to = from;
+  detail::copy_entries(from, to);
   if (move_ == Move::gaussian) {
     // Sizes spread over a factor of four suit a posterior whose width varies.
     const double spread = (choice - difference_share) / (1 - difference_share);

@@ -2,95 +2,170 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
+#include <utility>
+#include <vector>
 
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/numerics/linear_algebra.hpp"
 #include "emubayes/detail/numerics/normal.hpp"
+#include "emubayes/detail/numerics/simd.hpp"
+#include "emubayes/detail/numerics/simd_math.hpp"
 #include "emubayes/detail/numerics/special.hpp"
-#include "emubayes/detail/text.hpp"
 #include "emubayes/proposal/detail/mixture.hpp"
 
 namespace emubayes::detail {
 
-EMUBAYES_INLINE Mixture::Mixture(const Matrix& cloud, const Gaussian& overall, Index components) {
-  const Index count = cloud.cols();
-  Matrix shares(components, count);
-  Vector nearest = filled(count, infinity);
-  Vector centre = overall.mean;
+/// A part with few points borrows its shape from the whole cloud, but keeps its own size.
+inline std::vector<WeightedGaussian> parts_for(const Matrix& cloud, const Matrix& shares,
+                                               Index components, const Gaussian& overall) {
+  const Index inputs = cloud.rows();
+  const auto dimension = static_cast<double>(inputs);
+  std::vector<WeightedGaussian> parts;
   for (Index k = 0; k < components; ++k) {
-    for (Index i = 0; i < count; ++i) {
-      shares(k, i) = -sum_over(cloud.rows(), [&](Index j) {
-        return square(cloud(j, i) - centre[j]) / overall.covariance(j, j);
-      });
-      nearest[i] = std::min(nearest[i], -shares(k, i));
-    }
-    centre = column(cloud, place_of_greatest(nearest));
-  }
-  for (int round = 0; round < 10; ++round) {
-    for (Index i = 0; i < count; ++i) {
-      const Vector logs = column(shares, i);
-      const double top = greatest(logs);
-      const Vector weights =
-          each(logs, [&](double value) { return std::exp(std::max(value - top, -100.0)); });
-      set_column(shares, i, scaled_by(weights, 1 / sum_of(weights)));
-    }
-    fit(cloud, shares, overall, 1);
-    if (round == 9) break;
-    Vector u;
-    for (Index i = 0; i < count; ++i) {
-      copy_column(cloud, i, u);
-      for (Index k = 0; k < components; ++k) shares(k, i) = parts_[to_size(k)].log_density(u);
-    }
-  }
-  fit(cloud, shares, overall, 1.3);
-  for (Part& part : parts_) part.log_weight += std::log(0.9);
-  parts_.push_back({std::log(0.1), FactoredNormal(overall.mean, scaled_by(overall.covariance, 2),
-                                                  "the starting draws' covariance")});
-}
-
-EMUBAYES_INLINE void Mixture::draw(Vector& to, Rng& rng) const {
-  double left = rng.uniform();
-  auto part = parts_.begin();
-  while (part + 1 != parts_.end() && (left -= std::exp(part->log_weight)) > 0) ++part;
-  to = part->normal.mean();
-  add_normal(part->normal.factor(), 1, to, rng);
-}
-
-EMUBAYES_INLINE double Mixture::log_density(const Vector& u) const {
-  double top = -infinity;
-  double sum = 0;
-  for (const Part& part : parts_) {
-    const double value = part.log_density(u);
-    if (value > top) {
-      sum = 1 + sum * std::exp(top - value);
-      top = value;
-    } else if (value > top - 40) {
-      sum += std::exp(value - top);
-    }
-  }
-  return top + std::log(sum);
-}
-
-EMUBAYES_INLINE void Mixture::fit(const Matrix& cloud, const Matrix& shares,
-                                  const Gaussian& overall, double inflation) {
-  const auto dimension = static_cast<double>(cloud.rows());
-  parts_.clear();
-  for (Index k = 0; k < shares.rows(); ++k) {
     const Vector share = row(shares, k);
     const double size = sum_of(share);
     const Vector mean = scaled_by(times(cloud, share), 1 / size);
-    const Matrix scatter = outer_square(tabulate(cloud.rows(), cloud.cols(), [&](Index j, Index i) {
-      return (cloud(j, i) - mean[j]) * std::sqrt(share[i]);
-    }));
+    Matrix scatter = zeros(inputs, inputs);
+    Vector offset(inputs);
+    for (Index i = 0; i < cloud.cols(); ++i) {
+      if (share[i] < 1e-6) continue;
+      for (Index j = 0; j < inputs; ++j) offset[j] = cloud(j, i) - mean[j];
+      for (Index j = 0; j < inputs; ++j) {
+        for (Index l = 0; l <= j; ++l) scatter(l, j) += share[i] * offset[j] * offset[l];
+      }
+    }
+    scatter = tabulate(inputs, inputs,
+                       [&](Index l, Index j) { return scatter(std::min(l, j), std::max(l, j)); });
+    const double spread =
+        sum_over(inputs, [&](Index j) { return scatter(j, j) / overall.covariance(j, j); }) /
+        dimension;
     const double borrowed = 1e-4 * size + square(dimension + 1) / (size + dimension);
-    parts_.push_back({std::log(size / static_cast<double>(cloud.cols())),
-                      FactoredNormal(mean,
-                                     scaled_by(plus(scatter, overall.covariance, borrowed),
-                                               inflation / (size + borrowed)),
-                                     "the starting draws' covariance")});
+    const Matrix blended =
+        plus(scatter, overall.covariance, borrowed * (spread + 0.1) / (size + 0.1));
+    parts.push_back({size / static_cast<double>(cloud.cols()),
+                     {mean, scaled_by(blended, 1 / (size + borrowed))}});
   }
+  return parts;
+}
+
+EMUBAYES_INLINE std::vector<WeightedGaussian> covering_parts(const Matrix& cloud,
+                                                             const Gaussian& overall,
+                                                             Index components, double wide_share) {
+  constexpr int rounds = 8;
+  constexpr double widening = 1.3;
+  const Index count = cloud.cols();
+  Matrix shares =
+      tabulate(simd::whole_registers(components), count, [](Index, Index) { return 1e-30; });
+  Vector nearest = filled(count, infinity);
+  std::vector<Index> owners(to_size(count));
+  Vector centre = overall.mean;
+  for (Index k = 0; k < components; ++k) {
+    for (Index i = 0; i < count; ++i) {
+      const double distance = sum_over(cloud.rows(), [&](Index j) {
+        return square(cloud(j, i) - centre[j]) / overall.covariance(j, j);
+      });
+      if (distance < nearest[i]) owners[to_size(i)] = k;
+      nearest[i] = std::min(nearest[i], distance);
+    }
+    centre = column(cloud, place_of_greatest(nearest));
+  }
+  for (Index i = 0; i < count; ++i) shares(owners[to_size(i)], i) = 1;
+
+  std::vector<WeightedGaussian> parts = parts_for(cloud, shares, components, overall);
+  for (int round = 1; round < rounds; ++round) {
+    const Mixture mixture(parts);
+    for (Index i = 0; i < count; ++i) {
+      double* const share = column_data(shares, i);
+      mixture.shares(column_data(cloud, i), share);
+      const double total = sum_over(components, [&](Index k) { return share[k]; });
+      for (Index k = 0; k < components; ++k) share[k] /= total;
+    }
+    parts = parts_for(cloud, shares, components, overall);
+  }
+  for (WeightedGaussian& part : parts) {
+    part.weight *= 1 - wide_share;
+    part.law.covariance = scaled_by(part.law.covariance, widening);
+  }
+  parts.push_back({wide_share, {overall.mean, scaled_by(overall.covariance, 2)}});
+  return parts;
+}
+
+EMUBAYES_INLINE Mixture::Mixture(const std::vector<WeightedGaussian>& parts)
+    : dimension_(parts.front().law.mean.size()),
+      cumulative_(std::ssize(parts)),
+      packed_(zeros(simd::width * (dimension_ + 1) * (dimension_ + 2) / 2,
+                    simd::whole_registers(std::ssize(parts)) / simd::width)) {
+  const double total =
+      sum_over(std::ssize(parts), [&](Index k) { return parts[to_size(k)].weight; });
+  for (Index lane = 0; lane < simd::width; ++lane) packed_(lane, packed_.cols() - 1) = 1e300;
+  for (Index k = 0; k < std::ssize(parts); ++k) {
+    const auto& [weight, law] = parts[to_size(k)];
+    const FactoredNormal& normal =
+        normals_.emplace_back(law.mean, law.covariance, "the starting draws' covariance");
+    cumulative_[k] = (k > 0 ? cumulative_[k - 1] : 0) + weight / total;
+    double* entry = column_data(packed_, k / simd::width) + k % simd::width;
+    const auto put = [&](double value) { *std::exchange(entry, entry + simd::width) = value; };
+    const double constant = -std::log(weight / total) - normal.log_density(law.mean);
+    least_constant_ = std::min(least_constant_, constant);
+    put(constant);
+    const Matrix inverse = invert_lower(normal.factor());
+    for (Index i = 0; i < dimension_; ++i) put(law.mean[i]);
+    for (Index i = 0; i < dimension_; ++i) {
+      for (Index j = 0; j <= i; ++j) put(inverse(i, j) / std::numbers::sqrt2);
+    }
+  }
+}
+
+EMUBAYES_INLINE void Mixture::draw(Vector& to, Rng& rng) const {
+  const double place = rng.uniform();
+  const FactoredNormal& normal = normals_[to_size(
+      count_over(cumulative_.size() - 1, [&](Index k) { return cumulative_[k] < place; }))];
+  copy_entries(normal.mean(), to);
+  add_normal(normal.factor(), 1, to, rng);
+}
+
+EMUBAYES_INLINE double Mixture::log_ratio(const double* u, const double* v) const {
+  // Near the parts, neither sum can underflow, so the search for the greatest term is left out.
+  constexpr double safe = 1e-200;
+  simd::Pack at_u{};
+  simd::Pack at_v{};
+  const auto term = [&](const double* point, Index first) {
+    return simd::exp_minus(simd::at_most(depth(point, first) - least_constant_, 600));
+  };
+  for (Index first = 0; first < cumulative_.size(); first += simd::width) {
+    at_u += term(u, first);
+    at_v += term(v, first);
+  }
+  const double above = simd::sum(at_u);
+  const double below = simd::sum(at_v);
+  return above > safe && below > safe ? std::log(above / below) : log_density(u) - log_density(v);
+}
+
+EMUBAYES_INLINE double Mixture::log_density(const double* u) const {
+  double least_depth = infinity;
+  double sum = 0;
+  for (Index first = 0; first < cumulative_.size(); first += simd::width) {
+    const simd::Pack depths = depth(u, first);
+    const double lower = std::min(least_depth, simd::least(depths));
+    if (first > 0) sum *= std::exp(lower - least_depth);
+    least_depth = lower;
+    sum += simd::sum(simd::exp_minus(simd::at_most(depths - lower, 100)));
+  }
+  return std::log(sum) - least_depth;
+}
+
+EMUBAYES_INLINE void Mixture::shares(const double* u, double* to) const {
+  double least_depth = infinity;
+  for (Index first = 0; first < cumulative_.size(); first += simd::width) {
+    simd::store(to + first, depth(u, first));
+    least_depth = std::min(least_depth, simd::least(simd::load(to + first)));
+  }
+  for (Index first = 0; first < cumulative_.size(); first += simd::width)
+    simd::store(to + first,
+                simd::exp_minus(simd::at_most(simd::load(to + first) - least_depth, 60)));
 }
 
 }  // namespace emubayes::detail

@@ -121,6 +121,15 @@ AnchorPlan plan_anchors(const M& model, const Matrix& pilot, const RkpcnOptions&
     for (Index a = 0; a < anchors.cols(); ++a)
       set_column(anchors, a, sites[to_size(pivots[to_size(a)])].point);
   });
+  // Outputs with one kernel choose their anchors in the same order, and all take the longest list.
+  for (const bool collecting : {true, false}) {
+    for (Index j = 0; j < outputs; ++j) {
+      Matrix& own = plan.anchors[to_size(j)];
+      Matrix& leaders = plan.anchors[to_size(field.leader(j))];
+      if (own.cols() > leaders.cols()) leaders = own;
+      if (!collecting) own = leaders;
+    }
+  }
   return plan;
 }
 

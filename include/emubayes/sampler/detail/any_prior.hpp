@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "emubayes/core/concepts.hpp"
+#include "emubayes/core/detail/sampling_prior.hpp"
 #include "emubayes/core/offers.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
@@ -17,12 +18,13 @@ struct AnyPrior {
   std::function<Vector(Rng&)> draw;
   std::function<double(const Vector&)> log_density;
   std::optional<Gaussian> gaussian;  ///< Its mean and covariance, if it knows them.
+  Box box;
 };
 
 /// It must not outlive `prior`.
 template <Prior P>
 AnyPrior any_prior(const P& prior) {
-  AnyPrior result{static_cast<Index>(prior.dimension()), {}, {}, {}};
+  AnyPrior result{static_cast<Index>(prior.dimension()), {}, {}, {}, box_of(prior)};
   result.draw = [&prior](Rng& rng) {
     Vector point = prior.draw(rng);
     require_size("a draw from the prior", point.size(), static_cast<Index>(prior.dimension()));

@@ -18,7 +18,12 @@ EMUBAYES_INLINE AnyPrior with_normals(const AnyPrior& prior, Index count) {
     const double* z = point.data() + prior.dimension;
     return prior.log_density(resized(point, prior.dimension)) - 0.5 * dot_product(z, z, count);
   };
-  return {prior.dimension + count, draw, log_density, std::nullopt};
+  return {prior.dimension + count,
+          draw,
+          log_density,
+          std::nullopt,
+          {concatenated(prior.box.lower, filled(count, -infinity)),
+           concatenated(prior.box.upper, filled(count, infinity))}};
 }
 
 }  // namespace emubayes::detail

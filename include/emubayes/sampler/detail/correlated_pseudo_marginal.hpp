@@ -12,11 +12,12 @@
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/sampler/detail/chain.hpp"
+#include "emubayes/sampler/detail/inner_runs.hpp"
 #include "emubayes/sampler/detail/invalid_density.hpp"
+#include "emubayes/sampler/detail/pilot.hpp"
 #include "emubayes/sampler/detail/pseudo_marginal.hpp"
 #include "emubayes/sampler/detail/run_chains.hpp"
 #include "emubayes/sampler/detail/run_rkpcn.hpp"
-#include "emubayes/sampler/detail/smc_batch.hpp"
 #include "emubayes/sampler/options.hpp"
 #include "emubayes/sampler/result.hpp"
 
@@ -88,7 +89,7 @@ SampleResult pseudo_marginal(const M& model, const ChainOptions& options, const 
   require_moving(options.rho);
   const ChainPlan plan =
       chain_plan(options, model.dimension() + std::min<Index>(model.outputs(), 32));
-  const Pilot pilot = expected_posterior_pilot(model, plan.execution, options.smc, pilot_runs);
+  const Pilot pilot = expected_posterior_pilot(model, plan.pilot(), pilot_runs);
   return run_chains(plan, WhitenedDynamics(model, options.rho), *model.prior, pilot, proposal);
 }
 

@@ -1,91 +1,76 @@
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string_view>
 #include <vector>
 
-#include "emubayes/core/concepts.hpp"
-#include "emubayes/core/detail/joint_law.hpp"
-#include "emubayes/core/detail/latent.hpp"
-#include "emubayes/core/offers.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/diagnostics/detail/gap_estimate.hpp"
 #include "emubayes/diagnostics/gap.hpp"
 #include "emubayes/sampler/detail/any_prior.hpp"
-#include "emubayes/sampler/detail/smc.hpp"
-#include "emubayes/sampler/detail/smc_batch.hpp"
+#include "emubayes/sampler/detail/costs.hpp"
+#include "emubayes/sampler/detail/inner_runs.hpp"
+#include "emubayes/sampler/detail/inner_sampler.hpp"
+#include "emubayes/sampler/detail/pool_plan.hpp"
 #include "emubayes/sampler/detail/targets.hpp"
 #include "emubayes/sampler/ep_result.hpp"
 #include "emubayes/sampler/options.hpp"
 
 namespace emubayes::detail {
 
-/// Rough costs, which keep the work that sample_ep chooses for itself in proportion.
-struct Costs {
-  double trajectory = 2000;  ///< Of one evaluation, in multiply-adds.
-  double closed_form = 1;    ///< Of log E[L], as a multiple of that.
-  bool closed_form_may_be_left = false;
+/// A problem as sample_ep needs it, with its types erased.
+struct EpProblem {
+  AnyPrior prior;
+  Targets trajectories;
+  BatchLikelihood plug_in;
+  BatchLikelihood closed_form;  ///< It may be empty.
+  Costs costs;
 };
 
+/// It must not outlive the model.
 template <class M>
-Costs costs_of(const M& model) {
-  using E = typename M::EmulatorType;
-  [[maybe_unused]] const E& emulator = *model.emulator;
-  Costs costs;
-  if constexpr (EnsembleEmulator<E>) {
-    costs.closed_form = static_cast<double>(emulator.member_count());
-  } else if constexpr (EmulatorWithCosts<E>) {
-    costs.trajectory += emulator.trajectory_cost();
-    costs.closed_form += emulator.moments_cost() / emulator.trajectory_cost();
-  }
-  if constexpr (KnowsCost<typename M::LikelihoodType>) costs.trajectory += model.likelihood.cost();
-  if constexpr (CorrelatedEmulator<E>) costs.closed_form_may_be_left = emulator.block_size() > 1;
-  return costs;
+EpProblem ep_problem(const M& model, std::uint64_t seed) {
+  return {any_prior(*model.prior),
+          {trajectory_source(model, seed), family_likelihoods(model, seed)},
+          plug_in_likelihood(model),
+          expected_likelihood(model),
+          costs_of(model)};
 }
 
-/// MwMC with SMC inside, and the further runs that its tuning, health and gap reports need.
+/// MwMC with importance sampling and SMC inside, and the further runs that its guide, its health
+/// and its gap report need.
 class ExpectedPosterior {
  public:
-  /// `closed_form` may be empty.
-  ExpectedPosterior(const EpOptions& options, AnyPrior prior, LikelihoodSource trajectories,
-                    BatchLikelihood closed_form, const Costs& costs);
+  ExpectedPosterior(const EpOptions& options, EpProblem problem);
 
   EpResult run();
 
  private:
-  /// Each batch has streams of its own. After a stop, none runs.
-  std::vector<InnerRun> batch(std::string_view stage, Index count, Index keep,
-                              const LikelihoodSource& source);
-
-  Vector log_evidences(std::string_view stage, Index count, const LikelihoodSource& source);
-
-  /// Runs the first few trajectories again.
-  Estimate measure_noise(std::string_view stage, const Vector& first, Index repeats);
-
-  /// Noise in log Z goes with bias in the weights of modes. So the particles double, up to three
-  /// times, while that noise is large and the main run would stay within about a minute of one
-  /// core. The health check measures the noise afresh, since the last value here was chosen for
-  /// being low.
+  /// Fits the guide in four rounds: twice to flattened posteriors, and twice to the posteriors,
+  /// with a
+  /// search for modes between those.
+  void find_guide();
+  /// Where tempering is dear, weights alone give a few rough draws from each of many trajectories.
+  /// The second round of that also shows whether the emulator's mean can screen the pools.
+  void refine_guide(Index pool);
+  /// Noise in log Z goes with bias in the weights of modes. So where many runs need tempering, the
+  /// particles double, up to three times, while that noise is large and the main run stays cheap.
   void choose_particles();
-
-  static void judge(EpResult& result);
-
-  std::optional<GapReport> report(const Vector& evidences, Estimate noise, Index closed_form_runs);
-
-  /// If noise leaves the verdict open, a few trajectories run again with many more particles,
-  /// provided that can settle it within twice the cost of the main run.
-  std::optional<GapReport> measure_gap(const Vector& evidences, Estimate noise);
+  /// Runs some of a batch's trajectories again, and returns how far their log Z rose.
+  Vector repeat(std::string_view stage, const std::vector<InnerRun>& runs, const Batch& batch,
+                Index count, bool guided);
+  void check_health(const std::vector<InnerRun>& runs, const Batch& batch, EpResult& result);
+  [[nodiscard]] Batch next_batch(Index count) const;
+  std::optional<GapReport> measure_gap(const std::vector<InnerRun>& runs);
 
   const EpOptions& options_;
-  Execution execution_;
-  AnyPrior prior_;
-  LikelihoodSource trajectories_;
-  BatchLikelihood closed_form_;
-  double trajectory_cost_, closed_form_cost_;
+  EpProblem problem_;
   Index count_;
-  SmcSettings settings_;
-  Index next_stream_ = 0;
-  bool stopped_ = false;
+  InnerSampler sampler_;
+  std::optional<PoolPlan> plan_;
+  Estimate noise_;
+  bool lost_mode_ = false;  ///< The search found one that the runs cannot use.
 };
 
 }  // namespace emubayes::detail

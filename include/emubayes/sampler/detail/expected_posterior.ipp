@@ -7,193 +7,282 @@
 #include <utility>
 #include <vector>
 
-#include "emubayes/core/detail/streams.hpp"
+#include "emubayes/core/progress.hpp"
+#include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/core/warning.hpp"
+#include "emubayes/detail/execution/monitor.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
-#include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/detail/require.hpp"
 #include "emubayes/detail/text.hpp"
 #include "emubayes/diagnostics/detail/gap_estimate.hpp"
 #include "emubayes/diagnostics/gap.hpp"
-#include "emubayes/sampler/detail/any_prior.hpp"
+#include "emubayes/diagnostics/summary.hpp"
+#include "emubayes/sampler/detail/chain.hpp"
+#include "emubayes/sampler/detail/costs.hpp"
+#include "emubayes/sampler/detail/eup_reference.hpp"
 #include "emubayes/sampler/detail/expected_posterior.hpp"
+#include "emubayes/sampler/detail/guide.hpp"
+#include "emubayes/sampler/detail/inner_runs.hpp"
+#include "emubayes/sampler/detail/inner_sampler.hpp"
+#include "emubayes/sampler/detail/mode_search.hpp"
+#include "emubayes/sampler/detail/pool.hpp"
 #include "emubayes/sampler/detail/pooling.hpp"
 #include "emubayes/sampler/detail/smc.hpp"
-#include "emubayes/sampler/detail/smc_batch.hpp"
-#include "emubayes/sampler/detail/targets.hpp"
 #include "emubayes/sampler/ep_result.hpp"
 #include "emubayes/sampler/options.hpp"
 
 namespace emubayes::detail {
 
-// Tuning costs up to 96 runs, so it is worth it only from this many trajectories. It aims at a
-// noise in log Z at which the weights of modes are off by a few percent, within about a minute of
-// one core.
-inline constexpr Index fewest_trajectories_to_tune = 200;
+// From this many trajectories on, the pilot has its full size, and is a stage of its own.
+inline constexpr Index many_trajectories = 200;
+
+// The default where trajectories share their work.
+inline constexpr Index shared_trajectories = 1000;
+
+// If nearly all need tempering anyway, as on a thin curved sheet, pools save little, and their few
+// heavy points are a worse start than the prior.
+inline constexpr double most_shared_tempering = 0.9;
+inline constexpr double hopeless_temperatures = 5;
+inline constexpr double near_temperatures = 2.5;
+inline constexpr double most_tempered_share = 0.5;
+
+// A mode that is 10 below the best in log-likelihood keeps an eighth of its height.
+inline constexpr double flattening = 0.2;
+// About a second of one core.
+inline constexpr double round_budget = 2e10;
+
+// Tuning aims at a noise in log Z at which the weights of modes are off by a few percent, within
+// about half a minute of one core.
 inline constexpr Index tuning_trajectories = 16;
 inline constexpr int most_doublings = 3;
 inline constexpr double wanted_noise = 0.22;
-inline constexpr double tuning_budget = 6e11;
+inline constexpr double tuning_budget = 3e11;
 
 // At a noise of 0.6, a narrow mode of weight 0.7 got 0.59.
 inline constexpr double most_healthy_noise = 0.5;
 inline constexpr double most_collapsed_share = 0.05;
 
-// Noise of the first size leaves the gap's bound at a quarter of what is tolerable, and of the
-// second at a half. A second look takes at least this many trajectories, and repeats half as many.
-inline constexpr double settling_noise = 0.06;
-inline constexpr double useful_noise = 0.12;
-inline constexpr Index fewest_gap_trajectories = 16;
+inline Estimate noise_of(const Vector& rises) {
+  const double sd = rises.size() > 0 ? std::sqrt(0.5 * mean_of(each(rises, square))) : not_a_number;
+  return {sd, sd / std::sqrt(2 * static_cast<double>(rises.size()))};
+}
 
-// The closed form gets a tenth of the main run's effort, in 4 to 128 runs.
-inline constexpr double closed_form_share = 0.1;
-inline constexpr double fewest_closed_form_runs = 4;
-inline constexpr double most_closed_form_runs = 128;
-
-EMUBAYES_INLINE ExpectedPosterior::ExpectedPosterior(const EpOptions& options, AnyPrior prior,
-                                                     LikelihoodSource trajectories,
-                                                     BatchLikelihood closed_form,
-                                                     const Costs& costs)
+EMUBAYES_INLINE ExpectedPosterior::ExpectedPosterior(const EpOptions& options, EpProblem problem)
     : options_(options),
-      execution_(execution_of(options)),
-      prior_(std::move(prior)),
-      trajectories_(std::move(trajectories)),
-      closed_form_(std::move(closed_form)),
-      trajectory_cost_(costs.trajectory),
-      closed_form_cost_(closed_form_ ? costs.closed_form : 0),
-      count_(trajectory_count(options, prior_.dimension)),
-      settings_(smc_settings(options.smc, prior_.dimension)) {
-  // At many settings the closed form can cost more than all the trajectories.
-  if (costs.closed_form_may_be_left && fewest_closed_form_runs * closed_form_cost_ >
-                                           std::max(0.5 * static_cast<double>(count_), 100.0)) {
-    closed_form_ = nullptr;
-    closed_form_cost_ = 0;
-  }
-  if (!options.smc.particles)
-    settings_.particles = std::max(settings_.particles, options.draws_per_trajectory);
-  require(options.draws_per_trajectory <= settings_.particles, "draws_per_trajectory is ",
-          options.draws_per_trajectory, "; it must be at most smc.particles, ",
-          settings_.particles);
+      problem_(std::move(problem)),
+      count_(trajectory_count(options, problem_.prior.dimension)),
+      sampler_(execution_of(options), problem_.prior,
+               smc_settings(options.smc, problem_.prior.dimension)) {
+  require_at_least("most_effort", options.most_effort, 1);
+  Index& particles = sampler_.settings.particles;
+  if (!options.smc.particles) particles = std::max(particles, options.draws_per_trajectory);
+  require(options.draws_per_trajectory <= particles, "draws_per_trajectory is ",
+          options.draws_per_trajectory, "; it must be at most smc.particles, ", particles);
 }
 
 EMUBAYES_INLINE EpResult ExpectedPosterior::run() {
-  if (!options_.smc.particles && count_ >= fewest_trajectories_to_tune) choose_particles();
-  const auto runs = batch("sampling", count_, options_.draws_per_trajectory, trajectories_);
-  EpResult result{pool_draws(runs, count_, prior_.dimension),
-                  collect(runs, &InnerRun::log_evidence)};
+  if (count_ < many_trajectories && options_.progress) {
+    sampler_.execution.progress = [&](const Progress&) {
+      return options_.progress({"sampling", 0, count_});
+    };
+  }
+  find_guide();
+  sampler_.execution.progress = options_.progress;
+
+  if (plan_ && problem_.trajectories.together && plan_->tempered_share() <= most_shared_tempering)
+    count_ = options_.trajectories.value_or(shared_trajectories);
+  if ((!plan_ || plan_->tempered_share() > most_tempered_share) && !options_.smc.particles &&
+      count_ >= many_trajectories)
+    choose_particles();
+
+  const Batch batch = next_batch(count_);
+  std::vector<InnerRun> runs = sampler_.run("sampling", problem_.trajectories, batch);
+  EpResult result{pool_draws(runs, count_, problem_.prior.dimension)};
+  for (Index effort = 1;
+       effort < options_.most_effort && result.complete && !meets_standard(result.draws);) {
+    const Index more = std::min(effort, options_.most_effort - effort);
+    effort += more;
+    require_room_for_draws(effort * count_, batch.keep, problem_.prior.dimension);
+
+    for (InnerRun& one : sampler_.run("sampling", problem_.trajectories, next_batch(more * count_)))
+      runs.push_back(std::move(one));
+    result = {pool_draws(runs, effort * count_, problem_.prior.dimension)};
+  }
+  result.log_evidences = collect(runs, &InnerRun::log_evidence);
   if (runs.empty()) return result;
-  const Estimate noise =
-      measure_noise("checking the inner sampler", result.log_evidences, count_ < 400 ? 16 : 32);
-  result.health = {settings_.particles, mean_of(collect(runs, &InnerRun::temperatures)),
-                   mean_of(collect(runs, &InnerRun::collapsed)), noise.value};
-  judge(result);
-  if (options_.gap) result.gap = measure_gap(result.log_evidences, noise);
+
+  append(result.warnings, sampler_.warnings);
+  check_health(runs, batch, result);
+  if (options_.gap && !sampler_.stopped()) result.gap = measure_gap(runs);
   return result;
 }
 
-EMUBAYES_INLINE std::vector<InnerRun> ExpectedPosterior::batch(std::string_view stage, Index count,
-                                                               Index keep,
-                                                               const LikelihoodSource& source) {
-  if (stopped_) return {};
-  auto runs = run_smc_batch(
-      execution_, {stage, Purpose::inner, count, keep, settings_, next_stream_}, prior_, source);
-  next_stream_ += count;
-  stopped_ = std::ssize(runs) < count;
-  return runs;
+EMUBAYES_INLINE Batch ExpectedPosterior::next_batch(Index count) const {
+  Batch batch = plan_ ? plan_->batch(count) : Batch{count, options_.draws_per_trajectory};
+  batch.first_family = sampler_.next_family();
+  return batch;
 }
 
-EMUBAYES_INLINE Vector ExpectedPosterior::log_evidences(std::string_view stage, Index count,
-                                                        const LikelihoodSource& source) {
-  return collect(batch(stage, count, 0, source), &InnerRun::log_evidence);
+EMUBAYES_INLINE void ExpectedPosterior::find_guide() {
+  constexpr std::string_view stage = "tuning";
+  const Targets& targets = problem_.trajectories;
+  const Targets flat = flattened(targets, flattening);
+  const Costs& costs = problem_.costs;
+  const Index particles = sampler_.settings.particles;
+  const Index first = std::clamp<Index>(count_ / 16, 2, 8);
+  const std::vector<InnerRun> from_prior = sampler_.run(stage, flat, {first, particles});
+  sampler_.learn(from_prior, Guide::Layer::flattened);
+  if (!sampler_.is_guided() || sampler_.stopped()) return;
+
+  // Where tempering is dear, a round has fewer runs, with more draws from each and a larger pool.
+  const double tempering = mean_of(collect(from_prior, &InnerRun::evaluations)) * costs.trajectory;
+  const Index most_runs = (targets.together ? 8 : 4) * first;
+  const Index runs = std::clamp(static_cast<Index>(round_budget / tempering), 2 * first, most_runs);
+  const auto pool = std::max(
+      8 * particles,
+      static_cast<Index>(std::clamp(0.5 * tempering / (costs.member + costs.pool / 8), 1024.0,
+                                    count_ < many_trajectories ? 1024.0 : 32768.0)));
+  const auto round = [&](const Targets& of, Index count, Index size) {
+    return sampler_.run(
+        stage, of,
+        {count, std::min(particles, 24 * most_runs / runs), count > 16 ? 4 : 2, size, {}, 12});
+  };
+  sampler_.learn(round(flat, runs, pool / 2), Guide::Layer::flattened);
+  const std::vector<InnerRun> early = round(targets, runs / 2, pool / 2);
+  sampler_.learn(early);
+  // A short run gets a short search.
+  const Found found =
+      sampler_.search(stage, problem_.plug_in, static_cast<double>(count_) / many_trajectories);
+  lost_mode_ = found == Found::far_mode;
+  if (!lost_mode_ && (sampler_.stopped() ||
+                      mean_of(collect(early, &InnerRun::temperatures)) > hopeless_temperatures))
+    return;
+  if (targets.together && runs < most_runs) refine_guide(pool);
+  const std::vector<InnerRun> pilot = round(targets, runs, pool);
+  sampler_.learn(pilot);
+  if (!sampler_.stopped())
+    plan_.emplace(pilot, pool, costs, sampler_.settings, options_.draws_per_trajectory);
+  // Only the guide knows of a mode that SMC from the prior loses, so a pool that comes near is
+  // kept.
+  if (plan_ && plan_->tempered_share() > most_shared_tempering &&
+      (!lost_mode_ || mean_of(collect(pilot, &InnerRun::temperatures)) > near_temperatures))
+    plan_.reset();
+  lost_mode_ = lost_mode_ && !plan_;
 }
 
-EMUBAYES_INLINE Estimate ExpectedPosterior::measure_noise(std::string_view stage,
-                                                          const Vector& first, Index repeats) {
-  repeats = std::min(repeats, first.size());
-  const Vector again = log_evidences(stage, repeats, trajectories_);
-  if (stopped_) return {not_a_number, not_a_number};
-  const double sd =
-      std::sqrt(0.5 * mean_of(each(plus(again, resized(first, repeats), -1), square)));
-  return {sd, sd / std::sqrt(2 * static_cast<double>(repeats))};
+EMUBAYES_INLINE void ExpectedPosterior::refine_guide(Index pool) {
+  constexpr double least_kept_efficiency = 0.7;
+  const auto round = [&] {
+    const auto runs = sampler_.run("tuning", problem_.trajectories, {128, 8, 2, pool, {}, 1.5});
+    sampler_.learn(runs);
+    return sampler_.stopped() ? 0 : mean_of(collect(runs, &InnerRun::efficiency));
+  };
+  const double efficiency = round();
+  if (efficiency > 0.05 * Pool::surviving_share) return;
+  sampler_.screen = problem_.plug_in;
+  if (round() < least_kept_efficiency * efficiency) {
+    sampler_.screen = nullptr;
+    return;
+  }
+  Costs& costs = problem_.costs;
+  costs.member *= Pool::surviving_share;
+  costs.most_members *= 2;
+  costs.pool = costs.trajectory + Costs::placing + Pool::surviving_share * costs.pool;
 }
 
 EMUBAYES_INLINE void ExpectedPosterior::choose_particles() {
   for (int doubling = 0; doubling < most_doublings; ++doubling) {
-    const auto runs = batch("tuning", tuning_trajectories, 0, trajectories_);
-    if (stopped_) return;
-    const double evaluations = mean_of(collect(runs, &InnerRun::temperatures)) *
-                               static_cast<double>(count_ * settings_.particles) *
-                               static_cast<double>(settings_.moves);
-    if (2 * evaluations * trajectory_cost_ > tuning_budget) return;
-    if (!(measure_noise("tuning", collect(runs, &InnerRun::log_evidence), tuning_trajectories)
-              .value > wanted_noise))
+    if (plan_ && std::ldexp(plan_->cost_per_run(), doubling + 1) * static_cast<double>(count_) >
+                     tuning_budget)
       return;
-    settings_.particles *= 2;
+    Batch batch = next_batch(tuning_trajectories);
+    if (plan_) batch.families = 2;
+    const auto runs = sampler_.run("tuning", problem_.trajectories, batch);
+    if (sampler_.stopped()) return;
+    const double evaluations =
+        mean_of(collect(runs, &InnerRun::evaluations)) * static_cast<double>(count_);
+    if (2 * evaluations * problem_.costs.trajectory > tuning_budget) return;
+    if (!(noise_of(repeat("tuning", runs, batch, tuning_trajectories, true)).value > wanted_noise))
+      return;
+    sampler_.settings.particles *= 2;
   }
 }
 
-EMUBAYES_INLINE void ExpectedPosterior::judge(EpResult& result) {
+EMUBAYES_INLINE Vector ExpectedPosterior::repeat(std::string_view stage,
+                                                 const std::vector<InnerRun>& runs,
+                                                 const Batch& batch, Index count, bool guided) {
+  constexpr Index most_members = 32;
+  count = std::min(count, batch.count);
+  const Index members = guided ? std::min(batch.count / batch.families, most_members) : 1;
+  const Index families = std::min((count + members - 1) / members, batch.families);
+  count = std::min(count, families * members);
+  const auto again =
+      sampler_.run(stage, problem_.trajectories,
+                   {count, batch.keep, families, guided ? batch.pool : 0, batch.first_family});
+  if (sampler_.stopped()) return {};
+  return tabulate(count, [&](Index i) {
+    return again[to_size(i)].log_evidence -
+           runs[to_size(i / families * batch.families + i % families)].log_evidence;
+  });
+}
+
+EMUBAYES_INLINE void ExpectedPosterior::check_health(const std::vector<InnerRun>& runs,
+                                                     const Batch& batch, EpResult& result) {
+  constexpr std::string_view stage = "checking the inner sampler";
+  noise_ = noise_of(repeat(stage, runs, batch, count_ < 400 ? 16 : 32, true));
+  // Weights cannot show mass that the guide misses. SMC from the prior can: its estimate of Z is
+  // unbiased, so it is twenty times too high less than once in twenty.
+  const Vector rises =
+      plan_ ? repeat(stage, runs, batch, std::clamp<Index>(count_ / 32, 2, 6), false) : Vector();
+  const Index missed =
+      count_over(rises.size(), [&](Index i) { return rises[i] > 3 + 2 * noise_.value; });
+
   InnerHealth& health = result.health;
-  health.healthy =
-      health.collapsed <= most_collapsed_share && health.log_evidence_noise <= most_healthy_noise;
+  health = {sampler_.settings.particles, mean_of(collect(runs, &InnerRun::temperatures)),
+            mean_of(collect(runs, &InnerRun::collapsed)), noise_.value};
+  health.healthy = !sampler_.stopped() && health.collapsed <= most_collapsed_share &&
+                   noise_.value <= most_healthy_noise && missed < 2 && !lost_mode_;
   if (health.healthy) return;
-  if (std::isnan(health.log_evidence_noise)) {
+  if (sampler_.stopped()) {
     result.warnings.push_back(
         warning("incomplete", "", {"The run was stopped before the inner sampler was checked."}));
     return;
   }
-  result.warnings.push_back(warning(
-      "inner-sampler", "",
-      {"The inner sampler is unhealthy: two runs on one trajectory differ in log Z by a "
-       "noise sd of ",
-       rounded(health.log_evidence_noise), ", and ", std::round(100 * health.collapsed),
-       "% of the runs ended with mostly copied particles. Modes may have the wrong weights. "
-       "Run again "
-       "with more than ",
-       health.particles, " particles, and compare."}));
+  result.warnings.push_back(
+      warning("inner-sampler", "",
+              {"The inner sampler is unhealthy: two runs on one trajectory differ in log Z by a "
+               "noise sd of ",
+               rounded(noise_.value), ", and ", std::round(100 * health.collapsed),
+               "% of the runs ended with mostly copied particles. ",
+               missed < 2 ? "" : "Runs from the prior found mass that the others missed. ",
+               lost_mode_ ? "A search found a mode that these runs may have missed. " : "",
+               "Modes may have the wrong weights. Run again with more than ", health.particles,
+               " particles, and compare."}));
 }
 
-EMUBAYES_INLINE std::optional<GapReport> ExpectedPosterior::report(const Vector& evidences,
-                                                                   Estimate noise,
-                                                                   Index closed_form_runs) {
-  std::optional<Estimate> mean;
-  if (closed_form_) {
-    const Vector values =
-        log_evidences("measuring the gap", closed_form_runs, [&](Index) { return closed_form_; });
-    if (stopped_) return std::nullopt;
-    // A few runs may agree by chance, so their error is taken to be at least a trajectory's.
-    const double variance = std::max(sample_variance(values), square(noise.value));
-    mean = {log_mean_exp(values), std::sqrt(variance / static_cast<double>(values.size()))};
-  }
-  if (stopped_) return std::nullopt;
-  return gap_report(evidences, mean, noise);
-}
-
-EMUBAYES_INLINE std::optional<GapReport> ExpectedPosterior::measure_gap(const Vector& evidences,
-                                                                        Estimate noise) {
-  const auto budget = static_cast<double>(count_);
-  const auto closed_form_runs = [&](double effort) {
-    return static_cast<Index>(
-        std::clamp(closed_form_share * effort / std::max(closed_form_cost_, 1.0),
-                   fewest_closed_form_runs, most_closed_form_runs));
-  };
-  auto gap = report(evidences, noise, closed_form_runs(budget));
-  if (!gap || gap->verdict != GapVerdict::inconclusive) return gap;
-  const double factor = std::min(
-      square(noise.value / settling_noise),
-      2 * budget / (1.5 * fewest_gap_trajectories + fewest_closed_form_runs * closed_form_cost_));
-  if (factor < 2 || noise.value > useful_noise * std::sqrt(factor) ||
-      count_ < fewest_gap_trajectories)
-    return gap;
-  settings_.particles *= static_cast<Index>(factor);
-  const Index count =
-      std::clamp(static_cast<Index>(budget / factor), fewest_gap_trajectories, count_);
-  const Vector refined = log_evidences("measuring the gap", count, trajectories_);
-  auto better =
-      report(refined, measure_noise("measuring the gap", refined, fewest_gap_trajectories / 2),
-             closed_form_runs(2 * budget / factor));
-  return better && better->verdict != GapVerdict::inconclusive ? better : gap;
+EMUBAYES_INLINE std::optional<GapReport> ExpectedPosterior::measure_gap(
+    const std::vector<InnerRun>& runs) {
+  // The closed form gets a tenth of the main run's effort, up to some seconds. At many settings,
+  // the least that it needs can cost more than all the trajectories.
+  constexpr double closed_form_share = 0.1;
+  constexpr double closed_form_budget = 1e11;
+  constexpr double fewest_evaluations = 4000;
+  const Costs& costs = problem_.costs;
+  const double per_run = plan_ ? plan_->cost_per_run()
+                               : mean_of(collect(runs, &InnerRun::evaluations)) * costs.trajectory;
+  const double evaluations =
+      std::min(closed_form_share * per_run * static_cast<double>(runs.size()), closed_form_budget) /
+      costs.closed_form;
+  const Vector evidences = collect(runs, &InnerRun::log_evidence);
+  const bool too_dear = costs.closed_form_may_be_left && evaluations < fewest_evaluations &&
+                        costs.closed_form > 25 * costs.trajectory;
+  if (!problem_.closed_form || too_dear) return gap_report(evidences, std::nullopt, noise_);
+  const auto reference =
+      sample_eup_reference(sampler_, problem_.closed_form, problem_.prior.dimension, evaluations);
+  if (!reference) return std::nullopt;
+  return gap_report(evidences, reference->log_evidence, noise_,
+                    marginal_difference(halves_of(runs), reference->draws));
 }
 
 }  // namespace emubayes::detail

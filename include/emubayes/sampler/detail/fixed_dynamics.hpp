@@ -8,8 +8,9 @@
 #include "emubayes/core/types.hpp"
 #include "emubayes/sampler/detail/any_prior.hpp"
 #include "emubayes/sampler/detail/chain.hpp"
+#include "emubayes/sampler/detail/inner_runs.hpp"
+#include "emubayes/sampler/detail/pilot.hpp"
 #include "emubayes/sampler/detail/run_chains.hpp"
-#include "emubayes/sampler/detail/smc_batch.hpp"
 #include "emubayes/sampler/detail/targets.hpp"
 #include "emubayes/sampler/options.hpp"
 #include "emubayes/sampler/result.hpp"
@@ -41,7 +42,7 @@ SampleResult metropolis(const P& prior, const BatchLikelihood& likelihood,
                         const ChainOptions& options, const Q& proposal) {
   require_moving(options.rho);
   const ChainPlan plan = chain_plan(options, static_cast<Index>(prior.dimension()));
-  const Pilot pilot = run_pilot(plan.execution, options.smc, any_prior(prior), likelihood);
+  const Pilot pilot = run_pilot(plan.pilot(), any_prior(prior), likelihood);
   return run_chains(plan, FixedDynamics(likelihood), prior, pilot, proposal);
 }
 

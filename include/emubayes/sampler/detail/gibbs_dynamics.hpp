@@ -12,8 +12,9 @@
 #include "emubayes/detail/require.hpp"
 #include "emubayes/sampler/detail/any_prior.hpp"
 #include "emubayes/sampler/detail/chain.hpp"
+#include "emubayes/sampler/detail/inner_runs.hpp"
 #include "emubayes/sampler/detail/invalid_density.hpp"
-#include "emubayes/sampler/detail/smc_batch.hpp"
+#include "emubayes/sampler/detail/pilot.hpp"
 #include "emubayes/sampler/detail/targets.hpp"
 #include "emubayes/sampler/options.hpp"
 
@@ -76,17 +77,18 @@ class GibbsDynamics {
 
 /// Draws z, then u given z, and returns the points (u, z).
 template <class M>
-Pilot coefficient_pilot(const M& model, const Execution& execution, const SmcOptions& smc) {
+Pilot coefficient_pilot(const M& model, const PilotPlan& plan) {
   constexpr Index runs = 8;
   const auto count = static_cast<Index>(model.emulator->coefficient_count());
   const auto coefficients = [&](Index i) {
-    return stream(execution.seed, Purpose::trajectory, i).normals(count);
+    return stream(plan.execution.seed, Purpose::trajectory, i).normals(count);
   };
-  Pilot pilot = run_pilot(execution, smc, runs, any_prior(*model.prior), [&](Index i) {
+  const auto source = [&](Index i) {
     return trajectory_likelihood(model, [&model, z = coefficients(i)](const Vector& u) -> Vector {
       return model.emulator->evaluate(u, z);
     });
-  });
+  };
+  Pilot pilot = run_pilot(plan, runs, any_prior(*model.prior), source, source(0));
   Matrix starts(count, pilot.points.cols());
   for (Index i = 0; i < starts.cols(); ++i) set_column(starts, i, coefficients(i % runs));
   if (starts.cols() > 0) pilot.points = stacked(pilot.points, starts);

@@ -12,10 +12,11 @@
 #include "emubayes/sampler/detail/any_prior.hpp"
 #include "emubayes/sampler/detail/chain.hpp"
 #include "emubayes/sampler/detail/fixed_dynamics.hpp"
+#include "emubayes/sampler/detail/inner_runs.hpp"
 #include "emubayes/sampler/detail/run_chains.hpp"
 #include "emubayes/sampler/detail/smc.hpp"
-#include "emubayes/sampler/detail/smc_batch.hpp"
 #include "emubayes/sampler/detail/targets.hpp"
+#include "emubayes/sampler/detail/weigher.hpp"
 
 namespace emubayes::detail {
 
@@ -25,19 +26,21 @@ std::optional<InnerRun> inner_metropolis(const P& prior, BatchLikelihood likelih
                                          const ChainLength& length, const Q& given, Rng rng,
                                          Monitor& monitor) {
   SmcRun first;
-  first_particles(any_prior(prior), likelihood, 64, rng, first);
+  const AnyPrior erased = any_prior(prior);
+  Weigher weigher(prior_placer(erased), likelihood);
+  first_particles(erased, weigher, 64, rng, first);
 
   std::conditional_t<AdaptiveProposal<Q>, Q, const Q&> proposal = given;
   if constexpr (AdaptiveProposal<Q>)
     proposal.start(transposed(first.particles.points), length.warmup);
   ChainBlock<FixedDynamics, P, Q> block(FixedDynamics(std::move(likelihood)), prior, length);
-  block.add(column(first.particles.points, place_of_greatest(first.particles.log_likelihood)),
-            proposal, rng);
+  block.add(column(first.particles.points, place_of_greatest(first.particles.log_rest)), proposal,
+            rng);
   const ChainRecord chain = run_block(block, monitor, false).front();
   const Index dimension = first.particles.points.rows();
   if (std::ssize(chain.draws) < length.draws * dimension) return std::nullopt;
   return InnerRun{.points = copy_of(view(chain.draws.data(), dimension, length.draws, dimension)),
-                  .invalid = static_cast<double>(chain.invalid + first.invalid),
+                  .invalid = static_cast<double>(chain.invalid + weigher.invalid),
                   .acceptance_rate = chain.acceptance_rate(),
                   .collapsed = chain.accepted == 0 && chain.moves >= 20 ? 1.0 : 0.0};
 }

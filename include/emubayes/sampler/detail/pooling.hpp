@@ -5,7 +5,7 @@
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/require.hpp"
 #include "emubayes/sampler/detail/chain.hpp"
-#include "emubayes/sampler/detail/smc_batch.hpp"
+#include "emubayes/sampler/detail/inner_runs.hpp"
 #include "emubayes/sampler/result.hpp"
 
 // How many trajectories to draw, and how their draws become one sample.

@@ -7,9 +7,9 @@
 #include "emubayes/core/types.hpp"
 #include "emubayes/core/warning.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
+#include "emubayes/sampler/detail/inner_runs.hpp"
 #include "emubayes/sampler/detail/pooling.hpp"
 #include "emubayes/sampler/detail/run_chains.hpp"
-#include "emubayes/sampler/detail/smc_batch.hpp"
 #include "emubayes/sampler/result.hpp"
 
 namespace emubayes::detail {
@@ -23,7 +23,7 @@ EMUBAYES_INLINE SampleResult pool_draws(const std::vector<InnerRun>& runs, Index
   for (Index i = 0; i < count; ++i)
     set_block(values, i * each, 0, transposed(runs[to_size(i)].points));
   Origin origin;
-  for (const InnerRun& run : runs) origin.trajectories.push_back(run.job);
+  for (const InnerRun& run : runs) origin.trajectories.push_back(run.number);
   Index chains = 4;
   while (count % chains != 0) --chains;
   Warnings warnings;

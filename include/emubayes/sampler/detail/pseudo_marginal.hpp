@@ -9,10 +9,11 @@
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/sampler/detail/any_prior.hpp"
+#include "emubayes/sampler/detail/inner_runs.hpp"
 #include "emubayes/sampler/detail/invalid_density.hpp"
 #include "emubayes/sampler/detail/just_in_time.hpp"
+#include "emubayes/sampler/detail/pilot.hpp"
 #include "emubayes/sampler/detail/run_chains.hpp"
-#include "emubayes/sampler/detail/smc_batch.hpp"
 #include "emubayes/sampler/detail/targets.hpp"
 #include "emubayes/sampler/options.hpp"
 #include "emubayes/sampler/result.hpp"
@@ -81,7 +82,7 @@ SampleResult pseudo_marginal(const M& model, const ChainOptions& options, const 
   const Index unknowns = model.dimension() + model.outputs();
   const ChainPlan plan = chain_plan(options, unknowns);
   const Pilot pilot =
-      run_pilot(plan.execution, options.smc, with_normals(any_prior(*model.prior), model.outputs()),
+      run_pilot(plan.pilot(), with_normals(any_prior(*model.prior), model.outputs()),
                 joint_likelihood(model));
   auto field = make_field(*model.emulator);
   return run_chains(plan, PseudoMarginalDynamics(model, field, options.rho), *model.prior, pilot,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <optional>
 #include <vector>
@@ -12,7 +13,9 @@
 #include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/require.hpp"
 #include "emubayes/sampler/detail/chain.hpp"
-#include "emubayes/sampler/detail/smc_batch.hpp"
+#include "emubayes/sampler/detail/inner_runs.hpp"
+#include "emubayes/sampler/detail/pilot.hpp"
+#include "emubayes/sampler/options.hpp"
 #include "emubayes/sampler/result.hpp"
 
 namespace emubayes::detail {
@@ -21,6 +24,11 @@ struct ChainPlan {
   Execution execution;
   Index chains;
   ChainLength length;
+  SmcOptions smc;
+  Index most_effort;
+  double share_of_default;
+
+  [[nodiscard]] PilotPlan pilot() const { return {execution, smc, share_of_default}; }
 };
 
 template <class Options>
@@ -29,7 +37,15 @@ ChainPlan chain_plan(const Options& options, Index dimension, double memory = 0)
   const ChainLength length =
       chain_length(options.warmup, options.draws, options.thin, dimension, memory);
   require_room_for_draws(options.chains, options.draws, dimension);
-  return {execution_of(options), options.chains, length};
+  require_at_least("most_effort", options.most_effort, 1);
+
+  const Options usual;
+  const double share =
+      static_cast<double>(options.chains) * static_cast<double>(length.steps()) /
+      static_cast<double>(
+          usual.chains *
+          chain_length({}, usual.draws, {}, dimension, std::min(memory, 100.0)).steps());
+  return {execution_of(options), options.chains, length, options.smc, options.most_effort, share};
 }
 
 void require_moving(std::optional<double> rho);
@@ -52,23 +68,30 @@ std::vector<ChainRecord> run_block(Block& block, Monitor& monitor, bool counts_s
 SampleResult run_blocks(const ChainPlan& plan, Index dimension,
                         const std::function<std::vector<ChainRecord>(Share, Monitor&)>& run);
 
+/// While the plan allows it, chains that fall short of the standard run again, up to four times as
+/// long. They keep as many draws.
+SampleResult run_to_standard(ChainPlan plan,
+                             const std::function<SampleResult(const ChainPlan&)>& run);
+
 template <class Dynamics, Prior P, Proposal Q>
 SampleResult run_chains(const ChainPlan& plan, const Dynamics& dynamics, const P& prior,
-                        const Pilot& pilot, Q proposal) {
+                        const Pilot& pilot, const Q& given) {
   const auto dimension = static_cast<Index>(prior.dimension());
   if (pilot.points.size() == 0) return nothing_yet(dimension);
-  if constexpr (AdaptiveProposal<Q>) {
-    proposal.start(transposed(rows(pilot.points, 0, dimension)), plan.length.warmup);
-  }
-  SampleResult result = run_blocks(plan, dimension, [&](Share share, Monitor& monitor) {
-    ChainBlock<Dynamics, P, Q> block(dynamics, prior, plan.length);
-    for (Index c = share.first; c < share.first + share.count; ++c) {
-      block.add(column(pilot.points, c % pilot.points.cols()), proposal,
-                stream(plan.execution.seed, Purpose::chain, c));
-    }
-    return run_block(block, monitor);
+  SampleResult result = run_to_standard(plan, [&](const ChainPlan& now) {
+    Q proposal = given;
+    if constexpr (AdaptiveProposal<Q>)
+      proposal.start(transposed(rows(pilot.points, 0, dimension)), now.length.warmup);
+    return run_blocks(now, dimension, [&](Share share, Monitor& monitor) {
+      ChainBlock<Dynamics, P, Q> block(dynamics, prior, now.length);
+      for (Index c = share.first; c < share.first + share.count; ++c)
+        block.add(column(pilot.points, c % pilot.points.cols()), proposal,
+                  stream(now.execution.seed, Purpose::chain, c));
+      return run_block(block, monitor);
+    });
   });
   result.invalid_densities += pilot.invalid;
+  append(result.warnings, pilot.warnings);
   return result;
 }
 

@@ -14,9 +14,10 @@
 #include "emubayes/detail/execution/parallel.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/require.hpp"
+#include "emubayes/diagnostics/summary.hpp"
 #include "emubayes/sampler/detail/chain.hpp"
+#include "emubayes/sampler/detail/inner_runs.hpp"
 #include "emubayes/sampler/detail/run_chains.hpp"
-#include "emubayes/sampler/detail/smc_batch.hpp"
 #include "emubayes/sampler/result.hpp"
 
 namespace emubayes::detail {
@@ -28,6 +29,25 @@ EMUBAYES_INLINE void require_moving(std::optional<double> rho) {
 
 EMUBAYES_INLINE SampleResult nothing_yet(Index dimension) {
   return {.draws = Draws(Matrix(0, dimension)), .complete = false};
+}
+
+EMUBAYES_INLINE SampleResult
+run_to_standard(ChainPlan plan, const std::function<SampleResult(const ChainPlan&)>& run) {
+  const ChainLength first = plan.length;
+  SampleResult result = run(plan);
+  for (Index effort = 1;
+       effort < plan.most_effort && result.complete && !meets_standard(result.draws);) {
+    effort = std::min(4 * effort, plan.most_effort);
+    plan.length = chain_length(effort * first.warmup, first.draws, effort * first.thin, 1);
+    SampleResult longer = run(plan);
+    // After a stop, the shorter run may still be the better one.
+    if (longer.complete || 4 * longer.draws.size() > result.draws.size()) {
+      result = std::move(longer);
+    } else {
+      result.complete = false;
+    }
+  }
+  return result;
 }
 
 EMUBAYES_INLINE SampleResult

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <concepts>
 #include <memory>
 #include <type_traits>
@@ -16,9 +17,10 @@
 #include "emubayes/detail/text.hpp"
 #include "emubayes/sampler/detail/anchors.hpp"
 #include "emubayes/sampler/detail/any_prior.hpp"
+#include "emubayes/sampler/detail/inner_runs.hpp"
+#include "emubayes/sampler/detail/pilot.hpp"
 #include "emubayes/sampler/detail/rkpcn_dynamics.hpp"
 #include "emubayes/sampler/detail/run_chains.hpp"
-#include "emubayes/sampler/detail/smc_batch.hpp"
 #include "emubayes/sampler/detail/targets.hpp"
 #include "emubayes/sampler/options.hpp"
 #include "emubayes/sampler/rkpcn_result.hpp"
@@ -26,20 +28,21 @@
 namespace emubayes::detail {
 
 // Each run of the pilot has a trajectory of its own. Anchors must cover where any may lead.
-inline constexpr Index pilot_runs = 8;
+inline constexpr Index pilot_runs = 4;
 inline constexpr Index pilot_runs_for_anchors = 32;
 
 void require_rkpcn_options(const RkpcnOptions& options, bool finite_emulator);
 
 /// Rough draws from the EP where the emulator has trajectories, and from the plug-in otherwise.
 template <class M>
-Pilot expected_posterior_pilot(const M& model, const Execution& execution, const SmcOptions& smc,
-                               Index runs) {
+Pilot expected_posterior_pilot(const M& model, const PilotPlan& plan, Index runs) {
+  // With few particles it takes more runs to give the proposal enough draws for its mixture.
+  if (plan.smc.particles && *plan.smc.particles < 64) runs = std::max(runs, 2 * pilot_runs);
   if constexpr (TrajectoryEmulator<typename M::EmulatorType>) {
-    return run_pilot(execution, smc, runs, any_prior(*model.prior),
-                     trajectory_source(model, execution.seed));
+    return run_pilot(plan, runs, any_prior(*model.prior),
+                     trajectory_source(model, plan.execution.seed), plug_in_likelihood(model));
   } else {
-    return run_pilot(execution, smc, any_prior(*model.prior), plug_in_likelihood(model));
+    return run_pilot(plan, any_prior(*model.prior), plug_in_likelihood(model));
   }
 }
 
@@ -73,9 +76,8 @@ RkpcnResult rkpcn(const M& model, RkpcnOptions options, const Q& proposal) {
   if (options.rho == 0) options.anchors = 0;
   const ChainPlan plan =
       chain_plan(options, model.dimension(), options.rho < 1 ? 1 / (1 - options.rho) : 0);
-  const Pilot pilot =
-      expected_posterior_pilot(model, plan.execution, options.smc,
-                               options.anchors == 0 ? pilot_runs : pilot_runs_for_anchors);
+  const Pilot pilot = expected_posterior_pilot(
+      model, plan.pilot(), options.anchors == 0 ? pilot_runs : pilot_runs_for_anchors);
   if (pilot.points.size() == 0) return {nothing_yet(model.dimension())};
 
   const AnchorPlan anchored = plan_anchors(model, pilot.points, options, plan.execution.threads);

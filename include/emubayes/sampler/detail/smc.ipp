@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <utility>
 
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
@@ -16,6 +17,7 @@
 #include "emubayes/sampler/detail/smc.hpp"
 #include "emubayes/sampler/detail/smc_moves.hpp"
 #include "emubayes/sampler/detail/targets.hpp"
+#include "emubayes/sampler/detail/weigher.hpp"
 #include "emubayes/sampler/options.hpp"
 
 namespace emubayes::detail {
@@ -30,29 +32,22 @@ EMUBAYES_INLINE SmcSettings smc_settings(const SmcOptions& options, Index dimens
   return settings;
 }
 
-EMUBAYES_INLINE void first_particles(const AnyPrior& prior, BatchLikelihood& likelihood,
-                                     Index count, Rng& rng, SmcRun& run) {
+EMUBAYES_INLINE void first_particles(const AnyPrior& prior, Weigher& weigher, Index count, Rng& rng,
+                                     SmcRun& run) {
   constexpr Index most_rounds = 200;
   Particles& kept = run.particles = {Matrix(prior.dimension, count), Vector(count), Vector(count)};
   Particles fresh = kept;
   Index found = 0;
   Index rounds = 0;
   for (; found < count && rounds < most_rounds; ++rounds) {
-    Index inside = 0;
+    for (Index i = 0; i < count; ++i) set_column(fresh.points, i, prior.draw(rng));
+    weigher.weigh(fresh, count);
     for (Index i = 0; i < count; ++i) {
-      const Vector point = prior.draw(rng);
-      fresh.log_prior[inside] = valid_or_rejected(prior.log_density(point), run.invalid);
-      if (fresh.log_prior[inside] > -infinity) set_column(fresh.points, inside++, point);
-    }
-    likelihood(columns(fresh.points, 0, inside), fresh.log_likelihood);
-    for (Index i = 0; i < inside; ++i) {
-      if (valid_or_rejected(fresh.log_likelihood[i], run.invalid) == -infinity || found++ >= count)
-        continue;
-      kept.copy(found - 1, fresh, i);
+      if (fresh.log_rest[i] > -infinity && found++ < count) kept.copy(found - 1, fresh, i);
     }
   }
   require(found > 0, "no start was found: the density is zero or NaN at all of ", rounds * count,
-          " draws from the prior (NaN or infinite at ", run.invalid, " of them)");
+          " draws from the prior (NaN or infinite at ", weigher.invalid, " of them)");
   run.log_evidence = std::log(static_cast<double>(found) / static_cast<double>(rounds * count));
   for (Index i = found; i < count; ++i) kept.copy(i, kept, i % found);
 }
@@ -60,31 +55,31 @@ EMUBAYES_INLINE void first_particles(const AnyPrior& prior, BatchLikelihood& lik
 /// The largest rise in temperature, up to `room`, whose weights keep an effective half of the
 /// particles. `below_best` is how far each log-likelihood is below the greatest.
 inline double temperature_rise(const Vector& below_best, double room, Vector& weights) {
-  const auto keeps_half = [&](double rise) {
+  const auto keeps_enough = [&](double rise) {
     weights.resize(below_best.size());
     exp_of_minus(below_best.data(), weights.size(), rise, weights.data());
     return square(sum_of(weights)) >=
            0.5 * static_cast<double>(weights.size()) * dot_product(weights, weights);
   };
-  if (keeps_half(room)) return room;
+  if (keeps_enough(room)) return room;
   // At `low`, no two weights differ by more than a factor of e.
   double low = -std::log(greatest(below_best));
   double high = std::log(room);
   while (high - low > 0.02) {
     const double middle = 0.5 * (low + high);
-    (keeps_half(std::exp(middle)) ? low : high) = middle;
+    (keeps_enough(std::exp(middle)) ? low : high) = middle;
   }
-  keeps_half(std::exp(low));
+  keeps_enough(std::exp(low));
   return std::exp(low);
 }
 
-/// Systematic resampling. It keeps relatives next to each other, and so in the same half.
-inline Particles resampled(const Particles& from, const Vector& weights, Rng& rng) {
-  Particles to = from;
-  const double spacing = mean_of(weights);
+EMUBAYES_INLINE Particles resampled(const Particles& from, const Vector& weights, Index count,
+                                    Rng& rng) {
+  Particles to{unset(from.points.rows(), count), unset(count), unset(count)};
+  const double spacing = sum_of(weights) / static_cast<double>(count);
   const double offset = rng.uniform();
   double reached = weights[0];
-  for (Index i = 0, parent = 0; i < weights.size(); ++i) {
+  for (Index i = 0, parent = 0; i < count; ++i) {
     while (reached < (static_cast<double>(i) + offset) * spacing && parent + 1 < weights.size()) {
       reached += weights[++parent];
     }
@@ -99,19 +94,21 @@ inline bool mostly_copies(const Matrix& points) {
          points.cols();
 }
 
-EMUBAYES_INLINE std::optional<SmcRun> run_smc(const AnyPrior& prior, BatchLikelihood likelihood,
-                                              const SmcSettings& settings, Rng& rng,
-                                              Monitor& monitor) {
+EMUBAYES_INLINE bool temper(SmcRun& run, const AnyPrior& prior, Weigher& weigher,
+                            const SmcSettings& settings, Rng& rng, Monitor& monitor) {
   constexpr Index most_temperatures = 500;
-  SmcRun run;
-  first_particles(prior, likelihood, settings.particles, rng, run);
-  Mover mover(prior, likelihood, run.particles, rng);
+  Mover mover(weigher, run.particles, prior.gaussian, rng);
+  const auto move = [&] {
+    mover.rejuvenate(run.particles, run.temperature, settings.moves);
+    run.collapsed = mostly_copies(run.particles.points);
+  };
+  if (run.temperature > 0) move();
   Vector weights;
-  for (double temperature = 0; temperature < 1;) {
-    if (!monitor.advance(0)) return std::nullopt;
-    const double best = greatest(run.particles.log_likelihood);
-    const Vector below_best = each(run.particles.log_likelihood,
-                                   [&](double value) { return std::min(best - value, 1e300); });
+  for (double& temperature = run.temperature; temperature < 1;) {
+    if (!monitor.advance(0)) return false;
+    const double best = greatest(run.particles.log_rest);
+    const Vector below_best =
+        each(run.particles.log_rest, [&](double value) { return std::min(best - value, 1e300); });
     const double room = 1 - temperature;
     double rise = temperature_rise(below_best, room, weights);
     if (++run.temperatures == most_temperatures) {
@@ -120,12 +117,23 @@ EMUBAYES_INLINE std::optional<SmcRun> run_smc(const AnyPrior& prior, BatchLikeli
     }
     temperature = rise == room ? 1 : temperature + rise;
     run.log_evidence += rise * best + std::log(mean_of(weights));
-    run.particles = resampled(run.particles, weights, rng);
-    mover.rejuvenate(run.particles, temperature, settings.moves);
+    run.particles = resampled(run.particles, weights, settings.particles, rng);
+    if (temperature < 1 || settings.moves_at_the_end || run.temperatures == 1) move();
   }
-  run.invalid += mover.invalid;
+  run.invalid += weigher.invalid;
+  run.evaluations = weigher.evaluations;
   run.acceptance_rate = static_cast<double>(mover.accepted) / static_cast<double>(mover.proposed);
-  run.collapsed = run.temperatures == most_temperatures || mostly_copies(run.particles.points);
+  run.collapsed = run.collapsed || run.temperatures == most_temperatures;
+  return true;
+}
+
+EMUBAYES_INLINE std::optional<SmcRun> run_smc(const AnyPrior& prior, BatchLikelihood likelihood,
+                                              const SmcSettings& settings, Rng& rng,
+                                              Monitor& monitor) {
+  SmcRun run;
+  Weigher weigher(prior_placer(prior), std::move(likelihood));
+  first_particles(prior, weigher, settings.particles, rng, run);
+  if (!temper(run, prior, weigher, settings, rng, monitor)) return std::nullopt;
   return run;
 }
 

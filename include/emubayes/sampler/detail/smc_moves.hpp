@@ -12,21 +12,9 @@
 #include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/sampler/detail/any_prior.hpp"
 #include "emubayes/sampler/detail/targets.hpp"
+#include "emubayes/sampler/detail/weigher.hpp"
 
 namespace emubayes::detail {
-
-struct Particles {
-  Matrix points;  ///< In columns.
-  Vector log_prior;
-  Vector log_likelihood;
-
-  /// Makes particle i a copy of particle j of `from`.
-  void copy(Index i, const Particles& from, Index j) {
-    std::copy_n(column_data(from.points, j), points.rows(), column_data(points, i));
-    log_prior[i] = from.log_prior[j];
-    log_likelihood[i] = from.log_likelihood[j];
-  }
-};
 
 /// A Gaussian about which pCN moves are made.
 struct Reference {
@@ -45,9 +33,9 @@ struct Reference {
 /// differences of particles, which follow ridges and cross between modes.
 class Mover {
  public:
-  Mover(const AnyPrior& prior, BatchLikelihood& likelihood, const Particles& from_prior, Rng& rng);
+  /// `start` has the moments of the prior, if those are known.
+  Mover(Weigher& weigher, const Particles& first, const std::optional<Gaussian>& start, Rng& rng);
 
-  Index invalid = 0;
   Index proposed = 0;
   Index accepted = 0;
 
@@ -89,16 +77,14 @@ class Mover {
 
   void propose_differences(const MatrixView& from, const MatrixView& others, double size);
 
-  const AnyPrior& prior_;
-  BatchLikelihood& likelihood_;
+  Weigher& weigher_;
   Rng& rng_;
   Index dimension_;
   std::optional<Reference> fixed_;
   std::array<Kind, 2> kinds_{};
   Tally tally_;
-  Matrix proposals_;
-  Vector log_prior_, log_likelihood_, hastings_, point_, precision_;
-  std::vector<Index> owners_;
+  Particles proposals_;
+  Vector hastings_, precision_;
 };
 
 }  // namespace emubayes::detail

@@ -16,6 +16,7 @@
 #include "emubayes/sampler/detail/invalid_density.hpp"
 #include "emubayes/sampler/detail/smc_moves.hpp"
 #include "emubayes/sampler/detail/targets.hpp"
+#include "emubayes/sampler/detail/weigher.hpp"
 
 namespace emubayes::detail {
 
@@ -27,19 +28,17 @@ EMUBAYES_INLINE std::optional<Reference> Reference::of(Gaussian gaussian) {
   return Reference{std::move(gaussian.mean), std::move(*factor), std::move(inverse)};
 }
 
-EMUBAYES_INLINE Mover::Mover(const AnyPrior& prior, BatchLikelihood& likelihood,
-                             const Particles& from_prior, Rng& rng)
-    : prior_(prior), likelihood_(likelihood), rng_(rng), dimension_(prior.dimension) {
-  const Index half = (from_prior.points.cols() + 1) / 2;
-  proposals_.resize(dimension_, half);
-  for (Vector* values : {&log_prior_, &log_likelihood_, &hastings_}) values->resize(half);
-  owners_.resize(to_size(half));
-  point_.resize(dimension_);
+EMUBAYES_INLINE Mover::Mover(Weigher& weigher, const Particles& first,
+                             const std::optional<Gaussian>& start, Rng& rng)
+    : weigher_(weigher), rng_(rng), dimension_(first.points.rows()) {
+  const Index half = (first.points.cols() + 1) / 2;
+  proposals_ = first.first(half);
+  hastings_.resize(half);
   // Too few particles to fit a covariance: pCN is then about the prior.
   if (half < particles_per_input * dimension_) {
-    Gaussian spread = column_moments(from_prior.points);
+    Gaussian spread = column_moments(first.points);
     spread.covariance = diagonal_matrix(diagonal_of(spread.covariance));
-    fixed_ = Reference::of(prior.gaussian.value_or(spread));
+    fixed_ = Reference::of(start.value_or(spread));
   }
   kinds_[differences].size = 1.7 / std::sqrt(static_cast<double>(dimension_));
 }
@@ -94,30 +93,18 @@ EMUBAYES_INLINE void Mover::move_half(Particles& particles, double temperature, 
     propose_differences(mine, others, kinds_[differences].size);
   }
 
-  Index inside = 0;
-  for (Index i = 0; i < own.count; ++i) {
-    std::copy_n(column_data(proposals_, i), dimension_, point_.data());
-    log_prior_[inside] = valid_or_rejected(prior_.log_density(point_), invalid);
-    if (log_prior_[inside] == -infinity) continue;
-    set_column(proposals_, inside, point_);
-    hastings_[inside] = hastings_[i];
-    owners_[to_size(inside++)] = own.first + i;
-  }
-  likelihood_(columns(proposals_, 0, inside), log_likelihood_);
+  weigher_.weigh(proposals_, own.count);
   proposed += own.count;
-
-  for (Index k = 0; k < inside; ++k) {
-    const Index i = owners_[to_size(k)];
-    const double log_likelihood = valid_or_rejected(log_likelihood_[k], invalid);
-    const double log_ratio = temperature * (log_likelihood - particles.log_likelihood[i]) +
-                             log_prior_[k] - particles.log_prior[i] + hastings_[k];
+  for (Index k = 0; k < own.count; ++k) {
+    const Index i = own.first + k;
+    const double log_ratio = temperature * (proposals_.log_rest[k] - particles.log_rest[i]) +
+                             proposals_.log_start[k] - particles.log_start[i] + hastings_[k];
     if (!(log_ratio > -rng_.exponential())) continue;
-    tally_.distance += distance(column_data(proposals_, k), column_data(particles.points, i));
+    tally_.distance +=
+        distance(column_data(proposals_.points, k), column_data(particles.points, i));
     ++tally_.moves;
     ++accepted;
-    std::copy_n(column_data(proposals_, k), dimension_, column_data(particles.points, i));
-    particles.log_prior[i] = log_prior_[k];
-    particles.log_likelihood[i] = log_likelihood;
+    particles.copy(i, proposals_, k);
   }
 }
 
@@ -140,7 +127,8 @@ EMUBAYES_INLINE void Mover::propose_pcn(const MatrixView& from, const Reference&
   }
   const Matrix offsets = product(reference.factor, whitened);
   for (Index i = 0; i < from.cols(); ++i) {
-    for (Index k = 0; k < dimension_; ++k) proposals_(k, i) = offsets(k, i) + reference.mean[k];
+    for (Index k = 0; k < dimension_; ++k)
+      proposals_.points(k, i) = offsets(k, i) + reference.mean[k];
   }
 }
 
@@ -154,7 +142,7 @@ EMUBAYES_INLINE void Mover::propose_differences(const MatrixView& from, const Ma
     const double choice = rng_.uniform();
     const double reach = choice > 0.9 ? 1 : size * (0.05 + 2.5 * choice * choice);
     for (Index k = 0; k < dimension_; ++k)
-      proposals_(k, i) = from(k, i) + reach * (others(k, a) - others(k, b));
+      proposals_.points(k, i) = from(k, i) + reach * (others(k, a) - others(k, b));
     hastings_[i] = 0;
   }
 }

@@ -1,11 +1,13 @@
 #pragma once
 
 #include <cmath>
+#include <cstdint>
 #include <functional>
 #include <utility>
 
 #include "emubayes/core/concepts.hpp"
 #include "emubayes/core/detail/batch.hpp"
+#include "emubayes/core/detail/families.hpp"
 #include "emubayes/core/detail/field.hpp"
 #include "emubayes/core/detail/joint_law.hpp"
 #include "emubayes/core/detail/latent.hpp"
@@ -13,6 +15,7 @@
 #include "emubayes/core/detail/streams.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
+#include "emubayes/detail/numerics/simd.hpp"
 #include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/detail/require.hpp"
 
@@ -35,6 +38,54 @@ BatchLikelihood trajectory_likelihood(const M& model, T trajectory) {
       values[i] = model.likelihood.log_likelihood(u, value);
     }
   };
+}
+
+/// The likelihood of the trajectory with a number.
+using LikelihoodSource = std::function<BatchLikelihood(Index)>;
+
+template <class M>
+LikelihoodSource trajectory_source(const M& model, std::uint64_t seed) {
+  return [&model, seed](Index number) {
+    return trajectory_likelihood(model, numbered_trajectory(*model.emulator, seed, number));
+  };
+}
+
+/// The log-likelihoods of a family's first members: a row per point, and a column per member.
+using FamilyLikelihoods = std::function<Matrix(Index family, Index members, const Matrix& points)>;
+
+/// An empty function if the emulator cannot evaluate a family at once.
+template <class M>
+FamilyLikelihoods family_likelihoods([[maybe_unused]] const M& model,
+                                     [[maybe_unused]] std::uint64_t seed) {
+  if constexpr (EvaluatesFamilies<typename M::EmulatorType>) {
+    if (!model.emulator->evaluates_families()) return {};
+    return [&model, seed](Index family, Index members, const Matrix& points) {
+      const auto likelihood = model.likelihood;
+      Matrix scores = unset(points.cols(), members);
+      Vector values = unset(simd::whole_registers(members));
+      Vector u;
+      Vector f = unset(model.outputs());
+      const auto score = [&](Index i, const Matrix& latents) {
+        if constexpr (ScoresRows<typename M::LikelihoodType>) {
+          if (likelihood.scores_rows())
+            return likelihood.log_likelihood_rows(latents, values.data());
+        }
+        copy_column(points, i, u);
+        for (Index m = 0; m < members; ++m) {
+          for (Index j = 0; j < f.size(); ++j) f[j] = latents(m, j);
+          values[m] = likelihood.log_likelihood(u, f);
+        }
+      };
+      model.emulator->family(seed, family)
+          .evaluate(rows(points, 0, model.inputs()), members, [&](Index i, const Matrix& latents) {
+            score(i, latents);
+            for (Index m = 0; m < members; ++m) scores(i, m) = values[m];
+          });
+      return scores;
+    };
+  } else {
+    return {};
+  }
 }
 
 /// With rule(likelihood, site), from the emulator's moments.

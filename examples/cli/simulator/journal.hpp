@@ -1,0 +1,70 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <set>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "cli/engine.hpp"
+
+namespace cli {
+
+/// A call that has ended.
+struct Call {
+  std::vector<double> outputs{};
+  std::string cause{};  ///< Empty if it succeeded.
+};
+
+/// What the runs of a study mean. Each entry is a kind of fact and its value.
+using Identity = std::set<std::pair<std::string, std::string>>;
+
+/// The folder DIR/study, from which a study can always go on. A call works in a folder of its own,
+/// and one rename then marks it as ended, which takes no room on a full disk.
+class Journal {
+ public:
+  /// Locks the folder, and reads what it holds. It refuses runs with another identity, unless none
+  /// of them succeeded.
+  Journal(const std::filesystem::path& out, const Identity& identity, Strings inputs,
+          Strings outputs);
+
+  /// The inputs of every call that was planned, in the user's units.
+  [[nodiscard]] const std::vector<std::vector<double>>& plan() const { return plan_; }
+  /// By their place in the plan.
+  [[nodiscard]] const std::map<std::size_t, Call>& calls() const { return calls_; }
+  /// Relative to DIR.
+  [[nodiscard]] static std::filesystem::path folder_of(std::size_t call) {
+    return "study/call-" + std::to_string(call + 1);
+  }
+
+  void extend_plan(const std::vector<std::vector<double>>& more);
+  /// Makes the folder in which a call works, with its inputs and an empty log.
+  [[nodiscard]] std::filesystem::path begin(std::size_t call) const;
+  /// `cause` is what the simulator returned. Outputs that cannot be used are a failure too.
+  const Call& end(std::size_t call, std::string cause);
+
+  /// Those that have that many unknowns.
+  [[nodiscard]] std::vector<eb::Wave> read_waves(eb::Index unknowns) const;
+  void write_waves(const std::vector<eb::Wave>& waves) const;
+
+ private:
+  /// Held until the process ends, and by none of its children.
+  void lock() const;
+  void read_plan();
+  void read_calls();
+  /// What differs from the identity that was saved, or nothing.
+  [[nodiscard]] std::string difference_from(const Identity& identity) const;
+  [[nodiscard]] std::filesystem::path working_folder(std::size_t call) const;
+  [[nodiscard]] std::vector<double> read_outputs(const std::filesystem::path& folder) const;
+
+  std::filesystem::path out_, folder_;
+  Strings inputs_, outputs_;
+  std::vector<std::vector<double>> plan_;
+  std::map<std::size_t, Call> calls_;
+};
+
+/// One row of numbers for each of `rows`.
+std::string rows_csv(const Strings& header, const std::vector<std::vector<double>>& rows);
+
+}  // namespace cli

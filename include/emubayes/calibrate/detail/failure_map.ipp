@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cmath>
+
+#include "emubayes/calibrate/detail/failure_map.hpp"
+#include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
+#include "emubayes/detail/numerics/special.hpp"
+#include "emubayes/gp/fit.hpp"
+#include "emubayes/gp/kernel.hpp"
+#include "emubayes/gp/predictions.hpp"
+
+namespace emubayes::detail {
+
+EMUBAYES_INLINE FailureMap::FailureMap(const Matrix& succeeded, const Matrix& failed) {
+  if (failed.rows() == 0 || succeeded.rows() == 0 || failed.rows() + succeeded.rows() < 4) return;
+  const Matrix signs = tabulate(succeeded.rows() + failed.rows(), 1,
+                                [&](Index i, Index) { return i < succeeded.rows() ? 1.0 : -1.0; });
+  gp_ = fit_gp<Matern32>(stacked(succeeded, failed), signs, {.threads = 1});
+}
+
+EMUBAYES_INLINE Vector FailureMap::chances(const Matrix& runs, double doubt) const {
+  if (!gp_) return filled(runs.cols(), 1);
+  const Predictions signs = gp_->predict_rows(transposed(runs));
+  return tabulate(runs.cols(), [&](Index i) {
+    return normal_cdf(signs.mean(i, 0) /
+                      std::sqrt(signs.noisy_variance(i, 0) +
+                                (square(doubt) - 1) * signs.latent_variance(i, 0) + 1e-6));
+  });
+}
+
+}  // namespace emubayes::detail

@@ -1,0 +1,302 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "emubayes/calibrate/detail/failure_map.hpp"
+#include "emubayes/calibrate/detail/study_model.hpp"
+#include "emubayes/calibrate/detail/survey.hpp"
+#include "emubayes/calibrate/options.hpp"
+#include "emubayes/calibrate/result.hpp"
+#include "emubayes/calibrate/study.hpp"
+#include "emubayes/core/detail/spaced_draws.hpp"
+#include "emubayes/core/detail/streams.hpp"
+#include "emubayes/core/draws.hpp"
+#include "emubayes/core/error.hpp"
+#include "emubayes/core/random.hpp"
+#include "emubayes/core/types.hpp"
+#include "emubayes/core/warning.hpp"
+#include "emubayes/design/suggest.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
+#include "emubayes/detail/require.hpp"
+#include "emubayes/detail/text.hpp"
+#include "emubayes/diagnostics/summary.hpp"
+#include "emubayes/emulator/fit.hpp"
+#include "emubayes/gp/detail/definition.hpp"
+#include "emubayes/gp/gaussian_process.hpp"
+#include "emubayes/sampler/ep_result.hpp"
+#include "emubayes/sampler/options.hpp"
+
+namespace emubayes::detail {
+
+// If a fifth of the prior fails, this many failures in a row happen once in 15,000 studies.
+inline constexpr Index first_calls = 6;
+// An error of this size in the log density moves no probability by more than about 0.04.
+inline constexpr double settled_error = 0.1;
+inline constexpr double settled_frontier_error = 0.5;
+inline constexpr double notable_failure_chance = 0.1;
+
+inline Index whole_rounds(Index count, Index round) { return (count + round - 1) / round * round; }
+
+}  // namespace emubayes::detail
+
+namespace emubayes {
+
+EMUBAYES_INLINE Study::Study(detail::StudyModel model, CalibrateOptions options)
+    : model_(std::move(model)),
+      options_(std::move(options)),
+      budget_(options_.runs.value_or(10 * columns())),
+      runs_{Matrix(0, columns()), Matrix(), {}} {
+  detail::require_at_least("runs", budget_, 0);
+  detail::require_at_least("jobs", options_.jobs, 1);
+  detail::require_at_least("threads", options_.threads, 0);
+  detail::require(options_.emulator.standard_errors.size() == 0,
+                  "a study's emulator cannot take standard errors, since new runs have none");
+  const Matrix& ranges = options_.control_ranges;
+  if (ranges.size() > 0) {
+    detail::require(ranges.rows() == model_.settings.cols() && ranges.cols() == 2,
+                    "control_ranges must have a row for each of the ", model_.settings.cols(),
+                    " controls, and two columns");
+    detail::require_finite("control_ranges", ranges);
+  }
+  for (Index k = 0; k < model_.settings.cols() && ranges.size() == 0; ++k) {
+    const Vector values = detail::column(model_.settings, k);
+    detail::require(detail::least(values) < detail::greatest(values), "control ", k + 1,
+                    " has one observed value, so the runs would not vary it; give control_ranges, "
+                    "or hold it fixed inside the simulator");
+  }
+  if (options_.inputs.size() > 0 || options_.outputs.size() > 0) {
+    detail::require_runs(options_.inputs, options_.outputs, {});
+    detail::require_size("a row of inputs", options_.inputs.cols(), columns());
+    runs_.inputs = options_.inputs;
+    runs_.outputs = options_.outputs;
+  }
+  detail::require(budget_ + runs_.inputs.rows() >= columns() + 2, "runs is ", budget_, "; with ",
+                  columns(), " inputs and ", runs_.inputs.rows(),
+                  " runs that exist, it must be at least ", columns() + 2 - runs_.inputs.rows());
+  options_.emulator.controls = model_.settings.cols();
+  options_.emulator.threads = options_.threads;
+  options_.emulator.progress = options_.progress;
+}
+
+EMUBAYES_INLINE void Study::require_run(const Vector& inputs) const {
+  detail::require_size("a run's inputs", inputs.size(), columns());
+  detail::require_finite("a run's inputs", inputs);
+}
+
+EMUBAYES_INLINE void Study::tell(const Vector& inputs, const Vector& outputs) {
+  require_run(inputs);
+  const auto too_few = [&](Index given, Index wanted) {
+    return detail::text("it gave ", given, " outputs, not ", wanted);
+  };
+  for (Index j = 0; j < outputs.size(); ++j) {
+    if (!detail::is_usable(outputs[j]))
+      return tell_failure(inputs, detail::text("output ", j + 1, " is ", outputs[j]));
+  }
+  const Index wanted = runs_.outputs.cols();
+  // Where a single run has set the number, that run may be the one that was cut short.
+  if (outputs.size() > wanted && runs_.outputs.rows() == 1) {
+    runs_.failures.push_back({detail::row(runs_.inputs, 0), too_few(wanted, outputs.size())});
+    runs_.inputs.resize(0, columns());
+    runs_.outputs.resize(0, 0);
+  } else if (outputs.size() == 0 || (wanted > 0 && outputs.size() != wanted)) {
+    return tell_failure(inputs,
+                        wanted > 0 ? too_few(outputs.size(), wanted) : "it gave no outputs");
+  }
+  if (runs_.outputs.rows() == 0) runs_.outputs.resize(0, outputs.size());
+  runs_.inputs = detail::stacked(runs_.inputs, detail::transposed(inputs));
+  runs_.outputs = detail::stacked(runs_.outputs, detail::transposed(outputs));
+  emulator_.reset();
+  ++calls_;
+}
+
+EMUBAYES_INLINE void Study::tell_failure(const Vector& inputs, std::string cause) {
+  require_run(inputs);
+  runs_.failures.push_back({inputs, std::move(cause)});
+  ++calls_;
+}
+
+EMUBAYES_INLINE Index Study::design_size() const {
+  const Index all = budget_ + options_.inputs.rows();
+  return std::max(std::min(std::clamp(all / 4, 5 * columns(), 10 * columns()), all / 2),
+                  columns() + 2);
+}
+
+EMUBAYES_INLINE Matrix Study::ask() {
+  const Index left = budget_ - calls_;
+  const Index made = runs_.inputs.rows();
+  if (made == 0 && calls_ > 0 && (calls_ >= detail::first_calls || left <= 0))
+    throw CalibrationError(detail::text("the first ", calls_, " runs all failed; the last because ",
+                                        runs_.failures.back().cause),
+                           runs_);
+  if (made > 0 && options_.emulator.observation_sd.size() == 0)
+    options_.emulator.observation_sd = model_.observation_sds(runs_.outputs.cols());
+  ending_ = Ending::unfinished;
+
+  // Failed runs fill the space too, as long as enough are left to fit.
+  const Index missing = std::max(design_size() - options_.inputs.rows() - calls_,
+                                 (design_size() + columns() + 2) / 2 - made);
+  if (missing > 0 && left > 0)
+    return first_runs(
+        std::min(left, detail::whole_rounds(
+                           made == 0 ? std::min(missing, detail::first_calls) : missing, round())));
+  if (made < columns() + 2)
+    throw CalibrationError(
+        detail::text(
+            "only ", made, " of the runs succeeded, and ", columns() + 2,
+            " are needed; raise the budget, or narrow the prior to where the simulator works"),
+        runs_);
+
+  // Waves grow with the runs, so that their number stays small.
+  Matrix next = chosen_runs(
+      std::min(left, detail::whole_rounds(std::max({columns(), Index{2}, made / 8}), round())));
+  if (next.rows() == 0) ending_ = has_settled() ? Ending::settled : Ending::budget;
+  return next;
+}
+
+EMUBAYES_INLINE Matrix Study::first_runs(Index count) const {
+  const Index planned =
+      detail::whole_rounds(std::max<Index>(design_size() - options_.inputs.rows(), 1), round());
+  const Matrix& ranges = options_.control_ranges;
+  const auto with_settings = [&](Index size, std::uint64_t seed) {
+    const Matrix points = model_.design(size, seed);
+    Rng rng = detail::stream(seed, detail::Purpose::wave);
+    const std::vector<Index> order = detail::permutation(model_.settings.rows(), rng);
+    Matrix runs = detail::tabulate(size, columns(), [&](Index i, Index k) {
+      return k < model_.inputs ? points(i, k)
+                               : model_.settings(order[detail::to_size(i % std::ssize(order))],
+                                                 k - model_.inputs);
+    });
+    for (Index k = 0; k < ranges.rows(); ++k) {
+      const std::vector<Index> slices = detail::permutation(size, rng);
+      for (Index i = 0; i < size; ++i)
+        runs(i, model_.inputs + k) =
+            std::lerp(ranges(k, 0), ranges(k, 1),
+                      static_cast<double>(slices[detail::to_size(i)]) /
+                          static_cast<double>(std::max<Index>(size - 1, 1)));
+    }
+    return runs;
+  };
+  if (calls_ < planned)
+    return detail::copy_of(detail::rows(with_settings(planned, options_.seed), calls_,
+                                        std::min(count, planned - calls_)));
+
+  const Matrix candidates =
+      with_settings(2 * count, options_.seed + static_cast<std::uint64_t>(calls_));
+  Vector chances = failure_map().chances(detail::transposed(candidates));
+  std::vector<Index> chosen;
+  while (std::ssize(chosen) < count)
+    chances[chosen.emplace_back(detail::place_of_greatest(chances))] = -1;
+  return detail::select_rows(candidates, chosen);
+}
+
+EMUBAYES_INLINE Matrix Study::chosen_runs(Index count) {
+  constexpr Index trajectories = 48;
+  const std::uint64_t seed = detail::stream(options_.seed, detail::Purpose::wave, calls_)();
+  const Index all = runs_.inputs.rows() + std::ssize(runs_.failures);
+  Matrix next(0, columns());
+  const auto choose = [&](const Draws& posterior, detail::ChoiceProblem problem) {
+    const detail::Survey survey(std::move(problem), posterior,
+                                {seed, options_.threads, options_.progress, {}});
+    const Matrix quantiles = detail::tabulate(posterior.dimension(), 3, [&](Index k, Index q) {
+      return quantile(detail::column(posterior.matrix(), k), 0.05 + 0.45 * static_cast<double>(q));
+    });
+    std::erase_if(waves_, [&](const Wave& wave) { return wave.runs >= all; });
+    waves_.push_back({all, std::ssize(runs_.failures), quantiles, survey.emulator_error(),
+                      survey.frontier_error()});
+    if (options_.on_wave) options_.on_wave(waves_.back());
+    if (count > 0 && !has_settled() && waves_.back().frontier_error > 0)
+      next = survey.choose(count, calls_, failure_map()).inputs;
+  };
+  const EpOptions briefly{.trajectories = trajectories,
+                          .gap = false,
+                          .seed = seed,
+                          .threads = options_.threads,
+                          .progress = options_.progress};
+  if (!model_.sample(emulator(), briefly, choose).complete) throw Stopped();
+  // An emulator with no error at all gives no hint, as when every run so far had the same outputs.
+  return next.rows() == 0 && count > 0 && !has_settled() ? first_runs(count) : next;
+}
+
+EMUBAYES_INLINE bool Study::has_settled() const {
+  const auto is_small = [](const Wave& wave) {
+    return wave.emulator_error < detail::settled_error &&
+           wave.frontier_error < detail::settled_frontier_error && wave.frontier_error > 0;
+  };
+  // The second wave's runs test what the first one claimed.
+  return options_.stop_early && waves_.size() >= 2 &&
+         std::all_of(waves_.end() - 2, waves_.end(), is_small);
+}
+
+EMUBAYES_INLINE detail::FailureMap Study::failure_map() const {
+  return {runs_.inputs,
+          detail::tabulate(std::ssize(runs_.failures), columns(), [&](Index i, Index k) {
+            return runs_.failures[detail::to_size(i)].inputs[k];
+          })};
+}
+
+EMUBAYES_INLINE const GaussianProcess& Study::emulator() {
+  if (!emulator_) {
+    const GaussianProcess fitted = fit_emulator(runs_.inputs, runs_.outputs, options_.emulator);
+    emulator_ = options_.observed_mean ? fitted.of_mean() : fitted;
+  }
+  return *emulator_;
+}
+
+EMUBAYES_INLINE std::string Study::sentence() const {
+  if (ending_ == Ending::unfinished || waves_.empty())
+    return detail::text("The study is not over: it has made ", calls_, " of its ", budget_,
+                        " runs.");
+  if (ending_ == Ending::settled)
+    return detail::text("It stopped after ", calls_, " of its ", budget_,
+                        " runs, because the emulator's error no longer matters.");
+  const double error = waves_.back().emulator_error;
+  return detail::text(
+      "It used its whole budget of ", budget_,
+      " runs. The emulator's error moves the log of the posterior's density by about ",
+      detail::rounded(error),
+      error > 5 * detail::settled_error ? ", so more runs would sharpen the posterior."
+                                        : ", so more runs would change little.");
+}
+
+EMUBAYES_INLINE Warnings Study::warnings(const Draws& posterior) const {
+  detail::require(posterior.size() > 0 && posterior.dimension() >= model_.inputs,
+                  "the draws are not from this study");
+  const Matrix runs = detail::candidate_runs(
+      detail::spaced_draws(posterior, std::min<Index>(posterior.size(), 512)), Matrix(),
+      {columns(), model_.settings, {}});
+  // Waves keep away from failures, so the edge of their region is known only roughly.
+  constexpr double doubt = 3;
+  const double chance = 1 - detail::mean_of(failure_map().chances(runs, doubt));
+  if (chance < detail::notable_failure_chance) return {};
+  return {detail::warning(
+      "failing-region", "",
+      {"The simulator fails in or beside the posterior: up to about  ", std::round(100 * chance),
+       "% of runs there may fail. The emulator only guesses its outputs in those places. If the "
+       "failures mean that such inputs are impossible, narrow the prior. If not, mend the "
+       "simulator and run again."})};
+}
+
+EMUBAYES_INLINE Calibration Study::result() {
+  constexpr Index most_effort = 16;
+  EpResult posterior = model_.sample(emulator(),
+                                     {.seed = options_.seed,
+                                      .threads = options_.threads,
+                                      .progress = options_.progress,
+                                      .cluster = options_.cluster,
+                                      .most_effort = most_effort},
+                                     {});
+  if (posterior.draws.size() > 0) {
+    Warnings all = warnings(posterior.draws);
+    detail::append(all, posterior.warnings);
+    posterior.warnings = std::move(all);
+  }
+  return {std::move(posterior), runs_.inputs, runs_.outputs, emulator(),
+          runs_.failures,       waves_,       ending_,       sentence()};
+}
+
+}  // namespace emubayes

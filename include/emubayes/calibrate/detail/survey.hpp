@@ -1,0 +1,75 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <functional>
+#include <vector>
+
+#include "emubayes/calibrate/detail/failure_map.hpp"
+#include "emubayes/core/detail/access.hpp"
+#include "emubayes/core/detail/layout.hpp"
+#include "emubayes/core/detail/own_parameters.hpp"
+#include "emubayes/core/detail/whole_emulator.hpp"
+#include "emubayes/core/draws.hpp"
+#include "emubayes/core/types.hpp"
+#include "emubayes/design/suggest.hpp"
+#include "emubayes/sampler/detail/expected_posterior.hpp"
+#include "emubayes/sampler/detail/inner_runs.hpp"
+#include "emubayes/sampler/detail/targets.hpp"
+
+namespace emubayes::detail {
+
+/// A problem as the choice of runs needs it, with its types erased.
+struct ChoiceProblem {
+  EpProblem ep;
+  Layout layout;
+  OwnParameters own;
+  std::function<std::vector<CandidateCovariance>(const Matrix& candidates, const Vector& centre)>
+      covariances;
+};
+
+/// It must not outlive the problem.
+template <class AnyProblem>
+ChoiceProblem choice_problem(const AnyProblem& problem, std::uint64_t seed, Index threads) {
+  return {ep_problem(Access::model(problem), seed), layout_of(problem.emulator()),
+          Access::parameters(problem),
+          [&problem, threads](const Matrix& candidates, const Vector& centre) {
+            return candidate_covariances(problem, candidates, centre, threads);
+          }};
+}
+
+/// Draws from the posterior, from a slightly wider one, and from a ladder of far wider ones that
+/// reaches almost to the prior. A wider one has the likelihood raised to a power below 1. That
+/// spreads each mode about its own centre, and brings back modes that the emulator only just rules
+/// out.
+class Survey {
+ public:
+  /// Throws Stopped if the execution's callback says so.
+  Survey(ChoiceProblem problem, const Draws& posterior, const Execution& execution);
+
+  /// As in Wave.
+  [[nodiscard]] double emulator_error() const { return error_of(posterior_, 1); }
+  [[nodiscard]] double frontier_error() const;
+
+  [[nodiscard]] Suggestions choose(Index count, Index runs_before,
+                                   const FailureMap& failures) const;
+
+ private:
+  static constexpr Index posterior_points = 128;
+  static constexpr Index rung_points = 32;
+  /// The first widens the posterior by half.
+  static constexpr std::array powers{0.44, 0.1, 0.03, 0.01, 0.003};
+
+  [[nodiscard]] double error_of(const Matrix& points, double power) const;
+
+  ChoiceProblem problem_;
+  Matrix posterior_;  ///< In columns, like the rungs.
+  std::vector<Matrix> rungs_;
+  std::vector<BatchLikelihood> trajectories_;
+};
+
+}  // namespace emubayes::detail
+
+#ifndef EMUBAYES_SEPARATE_COMPILATION
+#include "emubayes/calibrate/detail/survey.ipp"
+#endif

@@ -1,0 +1,86 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "emubayes/calibrate/detail/failure_map.hpp"
+#include "emubayes/calibrate/detail/study_model.hpp"
+#include "emubayes/calibrate/options.hpp"
+#include "emubayes/calibrate/result.hpp"
+#include "emubayes/core/concepts.hpp"
+#include "emubayes/core/detail/problem_checks.hpp"
+#include "emubayes/core/draws.hpp"
+#include "emubayes/core/types.hpp"
+#include "emubayes/gp/gaussian_process.hpp"
+
+namespace emubayes {
+
+/// The loop of calibrate, for code that schedules the runs itself:
+///
+///   for (Matrix wave = study.ask(); wave.rows() > 0; wave = study.ask())
+///     // Make each run, in any order, and tell() or tell_failure() it.
+///
+/// A run's inputs are those of the prior, followed by any controls. What it asks next depends only
+/// on what it was told, so a new Study can go on from an old one's runs and waves.
+class Study {
+ public:
+  template <QuantilePrior P, Likelihood L>
+  Study(const P& prior, const L& likelihood, CalibrateOptions options = {})
+      : Study(detail::study_model(prior, likelihood), std::move(options)) {}
+
+  /// The next wave, one run per row, or no rows once the study is over. It throws
+  /// CalibrationError if the first runs all failed.
+  Matrix ask();
+
+  /// Outputs that are not finite, or fewer than other runs have, make it a failure.
+  void tell(const Vector& inputs, const Vector& outputs);
+  void tell_failure(const Vector& inputs, std::string cause);
+  /// Takes over the waves of an earlier Study, whose runs this one is told.
+  void resume(std::vector<Wave> waves) { waves_ = std::move(waves); }
+
+  /// The calls that it was told of.
+  [[nodiscard]] Index calls() const { return calls_; }
+  [[nodiscard]] const CalibrationError::Runs& runs() const { return runs_; }
+  [[nodiscard]] const std::vector<Wave>& waves() const { return waves_; }
+  [[nodiscard]] Ending ending() const { return ending_; }
+  /// Why it ended.
+  [[nodiscard]] std::string sentence() const;
+  /// That runs fail where these draws are.
+  [[nodiscard]] Warnings warnings(const Draws& posterior) const;
+
+  /// Fitted to all the runs so far.
+  const GaussianProcess& emulator();
+  /// The expected posterior from the runs so far.
+  Calibration result();
+
+ private:
+  Study(detail::StudyModel model, CalibrateOptions options);
+
+  void require_run(const Vector& inputs) const;
+  [[nodiscard]] Index columns() const { return model_.inputs + model_.settings.cols(); }
+  [[nodiscard]] Index round() const { return options_.jobs * options_.cluster.size; }
+  [[nodiscard]] Index design_size() const;
+  /// Space-filling runs, away from those that failed.
+  [[nodiscard]] Matrix first_runs(Index count) const;
+  /// Samples a short EP, records the wave, and chooses `count` runs unless it has settled.
+  Matrix chosen_runs(Index count);
+  [[nodiscard]] bool has_settled() const;
+  [[nodiscard]] detail::FailureMap failure_map() const;
+
+  detail::StudyModel model_;
+  CalibrateOptions options_;
+  Index budget_;
+  Index calls_ = 0;
+  CalibrationError::Runs runs_;
+  std::vector<Wave> waves_;
+  std::optional<GaussianProcess> emulator_;
+  Ending ending_ = Ending::unfinished;
+};
+
+}  // namespace emubayes
+
+#ifndef EMUBAYES_SEPARATE_COMPILATION
+#include "emubayes/calibrate/detail/study.ipp"
+#endif

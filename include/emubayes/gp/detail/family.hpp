@@ -1,0 +1,64 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include "emubayes/core/detail/layout.hpp"
+#include "emubayes/core/random.hpp"
+#include "emubayes/core/types.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
+#include "emubayes/gp/detail/conditioning.hpp"
+#include "emubayes/gp/detail/frequencies.hpp"
+#include "emubayes/gp/detail/latent_gp.hpp"
+#include "emubayes/gp/detail/panel_product.hpp"
+#include "emubayes/gp/detail/trajectory.hpp"
+
+namespace emubayes::detail {
+
+/// Trajectories that share their random frequencies. The features and kernel rows at a point then
+/// serve them all, and their values are one matrix product.
+class GpFamily {
+ public:
+  /// A layout holds some inputs at its one setting. It may be null.
+  GpFamily(LatentList latents, std::shared_ptr<const Layout> layout, const Frequencies& spectrum,
+           Index features, Rng rng);
+
+  [[nodiscard]] LatentTrajectory member(Index number) const;
+
+  /// Gets a point's number, and simd::lanes with a row per member and a column per latent GP.
+  using Visitor = std::function<void(Index point, const Matrix& values)>;
+  /// The first members, at points in columns.
+  void evaluate(const MatrixView& points, Index members, const Visitor& use) const;
+
+ private:
+  /// Few enough points that their terms stay in the cache.
+  static constexpr Index block = 32;
+
+  /// Consecutive latent GPs with one kernel, which share their terms too.
+  struct Kin {
+    Index first, count;
+    Waves waves;
+    Index cosines, sines, trend;  ///< Where each kind of term starts.
+  };
+
+  [[nodiscard]] const LatentGp& gp(Index j) const { return (*latents_)[to_size(j)]; }
+  [[nodiscard]] Path path(const Kin& kin, Index j, Index member) const;
+  /// A row per member of each latent GP. The terms are the kernel row, the cosines, the sines, and
+  /// then 1 and the stored coordinates.
+  [[nodiscard]] PackedMatrix coefficients(const Kin& kin, Index members) const;
+  void write_terms(const Kin& kin, const Matrix& inputs, Index count, Matrix& terms) const;
+
+  LatentList latents_;
+  std::shared_ptr<const Layout> layout_;
+  std::uint64_t seed_;
+
+  std::vector<Kin> kins_;
+};
+
+}  // namespace emubayes::detail
+
+#ifndef EMUBAYES_SEPARATE_COMPILATION
+#include "emubayes/gp/detail/family.ipp"
+#endif

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "emubayes/core/types.hpp"
+#include "emubayes/diagnostics/detail/gap_estimate.hpp"
+#include "emubayes/sampler/detail/inner_runs.hpp"
+#include "emubayes/sampler/detail/inner_sampler.hpp"
+#include "emubayes/sampler/detail/targets.hpp"
+
+namespace emubayes::detail {
+
+/// What the gap report needs of the EUP.
+struct EupReference {
+  Estimate log_evidence;
+  Halves draws;
+};
+
+/// Samples the closed form, starting from the EP's guide, in about that many evaluations. It first
+/// searches for modes, since the EUP can have nearly all its mass in a spike that no trajectory
+/// shows. None if it was stopped.
+std::optional<EupReference> sample_eup_reference(InnerSampler sampler,
+                                                 const BatchLikelihood& closed_form,
+                                                 Index dimension, double evaluations);
+
+/// The draws of every other run, and those of the rest.
+Halves halves_of(const std::vector<InnerRun>& runs);
+
+}  // namespace emubayes::detail
+
+#ifndef EMUBAYES_SEPARATE_COMPILATION
+#include "emubayes/sampler/detail/eup_reference.ipp"
+#endif

@@ -1,0 +1,87 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "emubayes/core/types.hpp"
+#include "emubayes/detail/execution/monitor.hpp"
+#include "emubayes/sampler/detail/any_prior.hpp"
+#include "emubayes/sampler/detail/guide.hpp"
+#include "emubayes/sampler/detail/inner_runs.hpp"
+#include "emubayes/sampler/detail/mode_search.hpp"
+#include "emubayes/sampler/detail/smc.hpp"
+#include "emubayes/sampler/detail/targets.hpp"
+
+namespace emubayes::detail {
+
+/// The posteriors to sample, one for each trajectory's number.
+struct Targets {
+  LikelihoodSource one;
+  FamilyLikelihoods together{};  ///< It may be empty.
+};
+
+/// The same posterior for every number.
+Targets one_target(BatchLikelihood likelihood);
+
+/// With each likelihood raised to a power.
+Targets flattened(const Targets& targets, double power);
+
+/// Runs are dealt in turn to families of trajectories. Each family is one job, and has its own
+/// pool.
+struct Batch {
+  Index count;
+  Index keep;  ///< Draws from each run.
+  Index families = count;
+  Index pool = 0;  ///< Its size. With 0, or with no guide, SMC starts from the prior.
+  std::optional<Index> first_family{};  ///< By default, one that no batch has had.
+  /// The effective sample size from which a pool needs no tempering. Draws that only serve to fit a
+  /// guide can do with less than the default.
+  std::optional<double> enough{};
+};
+
+/// Samples many like posteriors, and learns from some where the others lie. Each batch has random
+/// streams of its own. After a stop, none runs.
+class InnerSampler {
+ public:
+  InnerSampler(Execution where, AnyPrior prior, SmcSettings smc);
+
+  std::vector<InnerRun> run(std::string_view stage, const Targets& targets, const Batch& batch);
+
+  /// Fits a layer of the guide to these runs' draws and to its earlier ones, if the prior allows a
+  /// guide.
+  void learn(const std::vector<InnerRun>& runs, Guide::Layer layer = Guide::Layer::posterior);
+  /// Later fits leave out the draws so far.
+  void forget() { clouds_ = {}; }
+
+  /// Adds to the guide any modes of this posterior that it neglects.
+  Found search(std::string_view stage, const BatchLikelihood& likelihood, double effort);
+
+  [[nodiscard]] bool is_guided() const { return guide_.has_value(); }
+  [[nodiscard]] bool stopped() const { return stopped_; }
+  [[nodiscard]] Index next_family() const { return next_family_; }
+
+  Execution execution;
+  SmcSettings settings;
+  Warnings warnings;
+  BatchLikelihood screen;  ///< Unless it is empty, each pool is screened by it.
+
+ private:
+  std::vector<InnerRun> run_family(const Targets& targets, const Batch& batch, Index job,
+                                   Monitor& monitor) const;
+
+  AnyPrior prior_;
+  std::optional<Guide> guide_;
+  bool guide_refused_ = false;
+  std::array<Matrix, 2> clouds_;  ///< In rows.
+  Index next_family_ = 0;
+  Index next_stream_ = 0;
+  bool stopped_ = false;
+};
+
+}  // namespace emubayes::detail
+
+#ifndef EMUBAYES_SEPARATE_COMPILATION
+#include "emubayes/sampler/detail/inner_sampler.ipp"
+#endif

@@ -1,0 +1,140 @@
+#pragma once
+
+#include <algorithm>
+#include <optional>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "emubayes/core/detail/families.hpp"
+#include "emubayes/core/detail/streams.hpp"
+#include "emubayes/core/random.hpp"
+#include "emubayes/core/types.hpp"
+#include "emubayes/detail/execution/exchange.hpp"
+#include "emubayes/detail/execution/monitor.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
+#include "emubayes/sampler/detail/any_prior.hpp"
+#include "emubayes/sampler/detail/guide.hpp"
+#include "emubayes/sampler/detail/inner_runs.hpp"
+#include "emubayes/sampler/detail/inner_sampler.hpp"
+#include "emubayes/sampler/detail/mode_search.hpp"
+#include "emubayes/sampler/detail/pool.hpp"
+#include "emubayes/sampler/detail/smc.hpp"
+#include "emubayes/sampler/detail/targets.hpp"
+
+namespace emubayes::detail {
+
+EMUBAYES_INLINE Targets one_target(BatchLikelihood likelihood) {
+  return {[likelihood = std::move(likelihood)](Index) { return likelihood; }};
+}
+
+EMUBAYES_INLINE Targets flattened(const Targets& targets, double power) {
+  Targets result{[one = targets.one, power](Index number) -> BatchLikelihood {
+    return [whole = one(number), power](const MatrixView& points, Vector& values) {
+      whole(points, values);
+      for (Index i = 0; i < points.cols(); ++i) values[i] *= power;
+    };
+  }};
+  if (targets.together) {
+    result.together = [together = targets.together, power](Index family, Index members,
+                                                           const Matrix& points) {
+      return scaled_by(together(family, members, points), power);
+    };
+  }
+  return result;
+}
+
+/// `keep` of a run's particles, in random order.
+inline InnerRun kept_of(const SmcRun& run, Index keep, Rng& rng) {
+  const Matrix& points = run.particles.points;
+  const std::vector<Index> order = permutation(points.cols(), rng);
+  return {tabulate(points.rows(), keep,
+                   [&](Index k, Index i) { return points(k, order[to_size(i % points.cols())]); }),
+          run.log_evidence,
+          static_cast<double>(run.temperatures),
+          static_cast<double>(run.invalid),
+          run.acceptance_rate,
+          run.collapsed ? 1.0 : 0.0,
+          static_cast<double>(run.evaluations)};
+}
+
+EMUBAYES_INLINE InnerSampler::InnerSampler(Execution where, AnyPrior prior, SmcSettings smc)
+    : execution(std::move(where)), settings(smc), prior_(std::move(prior)) {}
+
+EMUBAYES_INLINE std::vector<InnerRun> InnerSampler::run_family(const Targets& targets,
+                                                               const Batch& batch, Index job,
+                                                               Monitor& monitor) const {
+  const Index family = batch.first_family.value_or(next_family_) + job;
+  const Index members = (batch.count - job + batch.families - 1) / batch.families;
+  Rng rng = stream(execution.seed, Purpose::inner, next_stream_ + job);
+  std::optional<Pool> pool;
+  if (guide_ && batch.pool > 0) pool.emplace(*guide_, batch.pool, rng);
+  if (pool && screen) pool->screen(BatchLikelihood(screen), rng);
+  const Matrix scores =
+      pool && targets.together ? targets.together(family, members, pool->inputs()) : Matrix();
+
+  const SmcSettings smc{settings.particles, settings.moves,
+                        !pool || 4 * batch.keep > settings.particles};
+  const double enough = batch.enough.value_or(Pool::enough(settings, batch.keep));
+  std::vector<InnerRun> runs;
+  for (Index member = 0; member < members && monitor.advance(0); ++member) {
+    const Index number = member_number(family, member);
+    const auto likelihood = [&] { return targets.one(number); };
+    std::optional<Pool::Outcome> outcome;
+    if (pool) {
+      Vector own = unset(targets.together ? 0 : pool->inputs().cols());
+      if (!targets.together) likelihood()(pool->inputs(), own);
+      outcome = pool->sample(targets.together ? column_data(scores, member) : own.data(),
+                             likelihood, smc, {batch.keep, enough}, rng, monitor);
+    } else if (std::optional<SmcRun> run = run_smc(prior_, likelihood(), smc, rng, monitor)) {
+      outcome = {std::move(*run), 0};
+    }
+    if (!outcome) break;
+    InnerRun& kept = runs.emplace_back(kept_of(outcome->run, batch.keep, rng));
+    kept.efficiency = outcome->efficiency;
+    kept.number = number;
+  }
+  const double joint = pool ? pool->joint_efficiency() : 0;
+  for (InnerRun& run : runs) run.joint_efficiency = joint;
+  return runs;
+}
+
+EMUBAYES_INLINE std::vector<InnerRun> InnerSampler::run(std::string_view stage,
+                                                        const Targets& targets,
+                                                        const Batch& batch) {
+  if (stopped_) return {};
+  auto runs = run_inner(
+      execution, stage, batch.count, batch.families, prior_.dimension,
+      [&](Index job, Monitor& monitor) { return run_family(targets, batch, job, monitor); });
+  next_stream_ += batch.families;
+  next_family_ = std::max(next_family_, batch.first_family.value_or(next_family_) + batch.families);
+  stopped_ = std::ssize(runs) < batch.count;
+
+  return runs;
+}
+
+EMUBAYES_INLINE void InnerSampler::learn(const std::vector<InnerRun>& runs, Guide::Layer layer) {
+  if (stopped_ || guide_refused_) return;
+  if (!guide_) {
+    Rng rng = stream(execution.seed, Purpose::guide);
+    guide_ = Guide::for_prior(prior_, rng);
+    guide_refused_ = !guide_;
+    if (guide_refused_) return;
+  }
+  Matrix& cloud = clouds_[static_cast<std::size_t>(layer)];
+  const Matrix fresh = transposed(points_in_turn(runs));
+  cloud = cloud.size() > 0 ? stacked(cloud, fresh) : fresh;
+  guide_->cover(layer, transposed(cloud));
+}
+
+EMUBAYES_INLINE Found InnerSampler::search(std::string_view stage,
+                                           const BatchLikelihood& likelihood, double effort) {
+  if (stopped_ || !guide_) return Found::nothing;
+  ModeSearch modes(execution, *guide_, likelihood);
+  stopped_ = !modes.run(stage, effort);
+  append(warnings, modes.warnings());
+
+  return modes.found();
+}
+
+}  // namespace emubayes::detail

@@ -1,0 +1,135 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <optional>
+#include <utility>
+
+#include "emubayes/core/random.hpp"
+#include "emubayes/core/types.hpp"
+#include "emubayes/detail/execution/monitor.hpp"
+#include "emubayes/detail/numerics/arrays.hpp"
+#include "emubayes/detail/numerics/special.hpp"
+#include "emubayes/sampler/detail/any_prior.hpp"
+#include "emubayes/sampler/detail/guide.hpp"
+#include "emubayes/sampler/detail/invalid_density.hpp"
+#include "emubayes/sampler/detail/pool.hpp"
+#include "emubayes/sampler/detail/smc.hpp"
+#include "emubayes/sampler/detail/targets.hpp"
+#include "emubayes/sampler/detail/weigher.hpp"
+
+namespace emubayes::detail {
+
+EMUBAYES_INLINE Pool::Pool(const Guide& guide, Index size, Rng& rng)
+    : guide_(guide),
+      size_(static_cast<double>(size)),
+      particles_{unset(guide.prior().dimension, size), filled(size, 0), filled(size, 0)},
+      log_excesses_(size) {
+  Vector point;
+  Vector inputs(guide.prior().dimension);
+  Index inside = 0;
+  for (Index i = 0; i < size; ++i) {
+    guide.draw(point, rng);
+    const Placed placed = guide.place(point.data(), inputs);
+    if (valid_or_rejected(placed.log_start, invalid_) == -infinity) continue;
+    set_column(particles_.points, inside, inputs);
+    log_excesses_[inside++] = placed.log_excess;
+  }
+  keep_first(inside);
+}
+
+EMUBAYES_INLINE void Pool::keep_first(Index count) {
+  particles_ = particles_.first(count);
+  log_excesses_ = resized(log_excesses_, count);
+  summed_weights_ = weights_ = filled(count, 0);
+}
+
+EMUBAYES_INLINE void Pool::screen(const BatchLikelihood& typical, Rng& rng) {
+  constexpr double safe_share = 0.08;
+  constexpr double least_chance = 1.0 / 32;
+  const Index count = inputs().cols();
+  if (count == 0) return;
+  typical(inputs(), weights_);
+  Index invalid = 0;
+  const Vector weights = tabulate(
+      count, [&](Index i) { return valid_or_rejected(weights_[i], invalid) + log_excesses_[i]; });
+  const double safe =
+      sorted(weights)[static_cast<Index>((1 - safe_share) * static_cast<double>(count))];
+  Index kept = 0;
+  for (Index i = 0; i < count; ++i) {
+    const double chance =
+        weights[i] >= safe ? 1 : std::max(std::exp(0.5 * (weights[i] - safe)), least_chance);
+    if (rng.uniform() > chance) continue;
+    if (kept < i) particles_.copy(kept, particles_, i);
+    log_excesses_[kept++] = log_excesses_[i] - std::log(chance);
+  }
+  keep_first(kept);
+}
+
+EMUBAYES_INLINE double Pool::enough(const SmcSettings& settings, Index keep) {
+  return static_cast<double>(std::max({Index{24}, 3 * keep / 2, settings.particles / 8}));
+}
+
+EMUBAYES_INLINE double Pool::weigh(double power) {
+  double best = -infinity;
+  for (Index i = 0; i < weights_.size(); ++i)
+    best = std::max(best, weights_[i] = log_excesses_[i] + power * particles_.log_rest[i]);
+  if (best == -infinity) return best;
+  for (double& weight : weights_) weight = best - weight;
+  exp_of_minus(weights_.data(), weights_.size(), 1, weights_.data());
+  return best + std::log(sum_of(weights_) / size_);
+}
+
+EMUBAYES_INLINE double Pool::effective_size() const {
+  return square(sum_of(weights_)) / dot_product(weights_, weights_);
+}
+
+EMUBAYES_INLINE std::optional<Pool::Outcome> Pool::sample(
+    const double* log_likelihoods, const std::function<BatchLikelihood()>& likelihood,
+    const SmcSettings& settings, Wanted wanted, Rng& rng, Monitor& monitor) {
+  constexpr double cooling = 0.7;
+  constexpr double least_power = 1e-6;
+  Outcome outcome{{.particles = {}, .invalid = std::exchange(invalid_, 0)}, 0};
+  SmcRun& run = outcome.run;
+  for (Index i = 0; i < weights_.size(); ++i)
+    particles_.log_rest[i] = valid_or_rejected(log_likelihoods[i], run.invalid);
+  run.log_evidence = weigh(1);
+  const double effective = run.log_evidence > -infinity ? effective_size() : 0;
+  outcome.efficiency = effective / size_;
+  if (effective >= wanted.effective_size) {
+    const double total = sum_of(weights_);
+    run.acceptance_rate = outcome.efficiency;
+    add_scaled(summed_weights_.data(), 1 / total, weights_.data(), weights_.size());
+    // Leaving each weight out of its own divisor removes the leading bias (Skare, Boelviken and
+    // Holden 2003).
+    for (double& weight : weights_) weight /= total - weight;
+    run.particles = resampled(particles_, weights_, wanted.draws, rng);
+    return outcome;
+  }
+
+  const AnyPrior& prior = guide_.prior();
+  for (run.temperature = 1; effective > 0 && run.temperature > least_power;
+       run.temperature *= cooling) {
+    run.log_evidence = weigh(run.temperature);
+    if (effective_size() < 0.5 * static_cast<double>(settings.particles)) continue;
+    run.particles = resampled(particles_, weights_, settings.particles, rng);
+    run.particles.log_start = tabulate(settings.particles, [&](Index i) {
+      return prior.log_density(column(run.particles.points, i));
+    });
+    run.temperatures = 1;
+    Weigher weigher(prior_placer(prior), likelihood());
+    return temper(run, prior, weigher, settings, rng, monitor) ? std::optional(outcome)
+                                                               : std::nullopt;
+  }
+  std::optional<SmcRun> from_prior = run_smc(prior, likelihood(), settings, rng, monitor);
+  if (!from_prior) return std::nullopt;
+  return Outcome{std::move(*from_prior), outcome.efficiency};
+}
+
+EMUBAYES_INLINE double Pool::joint_efficiency() const {
+  const double squares = dot_product(summed_weights_, summed_weights_);
+  return squares > 0 ? square(sum_of(summed_weights_)) / squares / size_ : 0;
+}
+
+}  // namespace emubayes::detail

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <vector>
+
+#include "emubayes/core/types.hpp"
+#include "emubayes/sampler/detail/costs.hpp"
+#include "emubayes/sampler/detail/inner_runs.hpp"
+#include "emubayes/sampler/detail/inner_sampler.hpp"
+#include "emubayes/sampler/detail/smc.hpp"
+
+namespace emubayes::detail {
+
+/// The cheapest way to sample many trajectories, judged by a pilot's runs under a like guide.
+class PoolPlan {
+ public:
+  PoolPlan(const std::vector<InnerRun>& pilot, Index pilot_pool, const Costs& costs,
+           const SmcSettings& settings, Index keep);
+
+  /// The number of families gives each of an emulator's variants as many.
+  [[nodiscard]] Batch batch(Index count) const;
+  /// The share of the runs that the pool leaves to tempering.
+  [[nodiscard]] double tempered_share() const { return tempered_share_; }
+  [[nodiscard]] double cost_per_run() const { return cost_; }
+
+ private:
+  Index keep_;
+  Index variants_;
+  Index pool_ = 0;
+  Index members_ = 1;
+  double tempered_share_ = 1;
+  double cost_ = infinity;
+};
+
+}  // namespace emubayes::detail
+
+#ifndef EMUBAYES_SEPARATE_COMPILATION
+#include "emubayes/sampler/detail/pool_plan.ipp"
+#endif
