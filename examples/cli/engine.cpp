@@ -5,10 +5,6 @@
 namespace cli {
 namespace {
 
-/// Unless it is given a count, a sampler may run up to this many times as long as its default, to
-/// meet the standard for convergence.
-constexpr eb::Index most_effort = 16;
-
 template <class Options>
 Options common_options(const SamplerSettings& settings, const Execution& execution) {
   Options options;
@@ -26,7 +22,8 @@ Options chain_options(const SamplerSettings& settings, const Execution& executio
   options.draws = settings.draws.value_or(options.draws);
   options.warmup = settings.warmup;
   options.thin = settings.thin;
-  if (!settings.draws && !settings.thin && !settings.warmup) options.most_effort = most_effort;
+  if (!settings.draws && !settings.thin && !settings.warmup)
+    options.most_effort = eb::thorough_effort;
   return options;
 }
 
@@ -37,7 +34,7 @@ Sampled sample_by(const AnyProblem& problem, Method method, const SamplerSetting
     auto options = common_options<eb::EpOptions>(settings, execution);
     options.trajectories = settings.trajectories;
     options.gap = settings.gap;
-    if (!settings.trajectories) options.most_effort = most_effort;
+    if (!settings.trajectories) options.most_effort = eb::thorough_effort;
     const eb::EpResult result = eb::sample_ep(problem, options);
     return {static_cast<const eb::SampleResult&>(result), result.gap, result.health};
   }

@@ -127,6 +127,27 @@ TEST_CASE("failures that touch the posterior are reported, and no run is lost to
                     test::says("jobs is 0"));
 }
 
+TEST_CASE("runs that were cut short are failures, also if they come first", "[waves]") {
+  const eb::CallableLikelihood any_size{
+      [](const eb::Vector&, const eb::Vector& f) { return -f[0] * f[0]; }};
+  eb::Study unsure(test::unit_cube(2), any_size);
+  eb::Study sure(test::unit_cube(2), bent_data());
+  const std::array<eb::Index, 6> sizes{1, 1, 3, 3, 4, 3};
+  for (std::size_t i = 0; i < sizes.size(); ++i) {
+    for (eb::Study* study : {&unsure, &sure})
+      study->tell(test::vec({0.1 * static_cast<double>(i), 0}), eb::detail::filled(sizes[i], 1));
+    if (i == 1) CHECK((unsure.runs().outputs.rows() == 2 && sure.runs().outputs.rows() == 0));
+  }
+  for (const eb::Study* study : {&unsure, &sure}) {
+    CHECK(study->calls() == 6);
+    CHECK((study->runs().outputs.rows() == 3 && study->runs().outputs.cols() == 3));
+    CHECK(study->runs().inputs(0, 0) == 0.2);
+    REQUIRE(study->runs().failures.size() == 3);
+    CHECK(study->runs().failures[1].cause == "it gave 1 outputs, not 3");
+    CHECK(study->runs().failures[2].cause == "it gave 4 outputs, not 3");
+  }
+}
+
 TEST_CASE("a study finds both of two modes", "[waves]") {
   const test::Function simulate = [](const eb::Vector& u) {
     return test::vec(

@@ -13,7 +13,6 @@
 #include "cli/interrupts.hpp"
 #include "cli/simulator/simulator.hpp"
 #include "support/bad_input.hpp"
-#include "support/number.hpp"
 #include "support/text.hpp"
 
 extern char** environ;
@@ -143,8 +142,7 @@ Simulator command_simulator(const Settings& settings) {
     if (status && (WIFSIGNALED(*status) || WEXITSTATUS(*status) > 128))
       std::this_thread::sleep_for(std::chrono::milliseconds(200));
     if (interrupted()) throw Interrupted();
-    if (!status)
-      return "it ran past the time-out of " + support::format_number(*settings.timeout) + " s";
+    if (!status) return deadline.cause();
     return WIFSIGNALED(*status) ? "it was ended by signal " + std::to_string(WTERMSIG(*status))
                                 : "it exited with status " + std::to_string(WEXITSTATUS(*status));
   };

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "cli/settings.hpp"
+#include "support/number.hpp"
 
 namespace cli {
 
@@ -36,6 +37,10 @@ class Deadline {
     return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
   }
   [[nodiscard]] bool passed() const { return seconds_ && elapsed() > *seconds_; }
+  /// The cause of a failure, once it has passed.
+  [[nodiscard]] std::string cause() const {
+    return "it ran past the time-out of " + support::format_number(seconds_.value_or(0)) + " s";
+  }
   /// How long to wait before looking again: never much beside the call's own time.
   [[nodiscard]] std::chrono::duration<double> pause() const {
     return std::chrono::duration<double>(std::min(0.001 + 0.05 * elapsed(), 0.05));

@@ -11,7 +11,6 @@
 #include "cli/console.hpp"
 #include "cli/interrupts.hpp"
 #include "cli/simulator/umbridge_reply.hpp"
-#include "support/number.hpp"
 #include "support/output.hpp"
 #include "support/table/csv_writer.hpp"
 
@@ -120,8 +119,7 @@ struct RemoteModel {
     }
     const Deadline deadline(timeout);
     const Reply reply = server.ask("/Evaluate", whole, deadline);
-    if (reply.status == 0 && deadline.passed())
-      return "it ran past the time-out of " + support::format_number(*timeout) + " s";
+    if (reply.status == 0 && deadline.passed()) return deadline.cause();
     // A gateway in front of a dead server replies in its place.
     if ((reply.status == 0 || reply.status > 501) && !server.is_alive())
       throw std::runtime_error("the server at " + server.url() + " no longer answers");

@@ -34,7 +34,8 @@ class Study {
   /// CalibrationError if the first runs all failed.
   Matrix ask();
 
-  /// Outputs that are not finite, or fewer than other runs have, make it a failure.
+  /// It is a failure if an output is not finite, if the likelihood cannot take that many, or while
+  /// more runs have another number of them.
   void tell(const Vector& inputs, const Vector& outputs);
   void tell_failure(const Vector& inputs, std::string cause);
   /// Takes over the waves of an earlier Study, whose runs this one is told.
@@ -58,7 +59,14 @@ class Study {
  private:
   Study(detail::StudyModel model, CalibrateOptions options);
 
-  void require_run(const Vector& inputs) const;
+  struct Call {
+    Vector inputs, outputs;
+    std::string cause;  ///< Empty if it may count as a run.
+  };
+
+  void record(Call call);
+  /// The commonest number of outputs. In a tie, the shorter runs are the ones that were cut short.
+  [[nodiscard]] Index usual_outputs() const;
   [[nodiscard]] Index columns() const { return model_.inputs + model_.settings.cols(); }
   [[nodiscard]] Index round() const { return options_.jobs * options_.cluster.size; }
   [[nodiscard]] Index design_size() const;
@@ -72,6 +80,7 @@ class Study {
   detail::StudyModel model_;
   CalibrateOptions options_;
   Index budget_;
+  std::vector<Call> told_;
   Index calls_ = 0;
   CalibrationError::Runs runs_;
   std::vector<Wave> waves_;

@@ -12,6 +12,9 @@
 // per core that the process may use. Neither threads nor the cluster changes any draw.
 namespace emubayes {
 
+/// The `most_effort` that calibrate and the program allow.
+inline constexpr Index thorough_effort = 16;
+
 /// Of adaptive tempered sequential Monte Carlo (SMC).
 struct SmcOptions {
   /// 16 d, from 64 to 256. With 200 trajectories or more, sample_ep may take up to 8 times that.
@@ -66,7 +69,9 @@ struct EpOptions {
   SmcOptions smc{};
   ProgressCallback progress{};
   Cluster cluster{};
-  Index most_effort = 1;  ///< As in ChainOptions, by adding trajectories.
+  /// As in ChainOptions, by adding trajectories. Above 1, a run whose inner sampler is a little
+  /// unhealthy is also made again with a stronger one, unless smc.particles is given.
+  Index most_effort = 1;
 };
 
 struct MwmcOptions {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstddef>
 #include <cstdint>
 #include <string>
 #include <utility>
@@ -72,6 +73,7 @@ EMUBAYES_INLINE Study::Study(detail::StudyModel model, CalibrateOptions options)
   if (options_.inputs.size() > 0 || options_.outputs.size() > 0) {
     detail::require_runs(options_.inputs, options_.outputs, {});
     detail::require_size("a row of inputs", options_.inputs.cols(), columns());
+    model_.observation_sds(options_.outputs.cols());
     runs_.inputs = options_.inputs;
     runs_.outputs = options_.outputs;
   }
@@ -83,41 +85,61 @@ EMUBAYES_INLINE Study::Study(detail::StudyModel model, CalibrateOptions options)
   options_.emulator.progress = options_.progress;
 }
 
-EMUBAYES_INLINE void Study::require_run(const Vector& inputs) const {
-  detail::require_size("a run's inputs", inputs.size(), columns());
-  detail::require_finite("a run's inputs", inputs);
-}
-
 EMUBAYES_INLINE void Study::tell(const Vector& inputs, const Vector& outputs) {
-  require_run(inputs);
-  const auto too_few = [&](Index given, Index wanted) {
-    return detail::text("it gave ", given, " outputs, not ", wanted);
-  };
-  for (Index j = 0; j < outputs.size(); ++j) {
+  Call call{inputs, outputs, outputs.size() == 0 ? "it gave no outputs" : ""};
+  for (Index j = outputs.size() - 1; j >= 0; --j) {
     if (!detail::is_usable(outputs[j]))
-      return tell_failure(inputs, detail::text("output ", j + 1, " is ", outputs[j]));
+      call.cause = detail::text("output ", j + 1, " is ", outputs[j]);
   }
-  const Index wanted = runs_.outputs.cols();
-  // Where a single run has set the number, that run may be the one that was cut short.
-  if (outputs.size() > wanted && runs_.outputs.rows() == 1) {
-    runs_.failures.push_back({detail::row(runs_.inputs, 0), too_few(wanted, outputs.size())});
-    runs_.inputs.resize(0, columns());
-    runs_.outputs.resize(0, 0);
-  } else if (outputs.size() == 0 || (wanted > 0 && outputs.size() != wanted)) {
-    return tell_failure(inputs,
-                        wanted > 0 ? too_few(outputs.size(), wanted) : "it gave no outputs");
+  try {
+    if (call.cause.empty()) model_.observation_sds(outputs.size());
+  } catch (const InputError& refusal) {
+    call.cause = detail::text("it gave ", outputs.size(), " outputs, and ", refusal.what());
   }
-  if (runs_.outputs.rows() == 0) runs_.outputs.resize(0, outputs.size());
-  runs_.inputs = detail::stacked(runs_.inputs, detail::transposed(inputs));
-  runs_.outputs = detail::stacked(runs_.outputs, detail::transposed(outputs));
-  emulator_.reset();
-  ++calls_;
+  record(std::move(call));
 }
 
 EMUBAYES_INLINE void Study::tell_failure(const Vector& inputs, std::string cause) {
-  require_run(inputs);
-  runs_.failures.push_back({inputs, std::move(cause)});
-  ++calls_;
+  record({inputs, {}, cause.empty() ? "no cause was given" : std::move(cause)});
+}
+
+EMUBAYES_INLINE Index Study::usual_outputs() const {
+  if (options_.outputs.size() > 0) return options_.outputs.cols();
+  std::vector<Index> sizes;
+  for (const Call& call : told_) {
+    if (call.cause.empty()) sizes.push_back(call.outputs.size());
+  }
+  std::pair<std::ptrdiff_t, Index> best{};
+  for (const Index size : sizes) {
+    if (size != best.second)
+      best = std::max(best, {std::count(sizes.begin(), sizes.end(), size), size});
+  }
+  return best.second;
+}
+
+EMUBAYES_INLINE void Study::record(Call call) {
+  detail::require_size("a run's inputs", call.inputs.size(), columns());
+  detail::require_finite("a run's inputs", call.inputs);
+  if (call.cause.empty()) emulator_.reset();
+  told_.push_back(std::move(call));
+  const Index wanted = usual_outputs();
+  if (wanted != runs_.outputs.cols()) {
+    // Every earlier call is judged again.
+    runs_ = {Matrix(0, columns()), Matrix(0, wanted), {}};
+    calls_ = 0;
+  }
+  for (; calls_ < std::ssize(told_); ++calls_) {
+    const auto& [inputs, outputs, cause] = told_[detail::to_size(calls_)];
+    const bool odd = outputs.size() != wanted && outputs.size() > 0 && wanted > 0;
+    if (odd || !cause.empty()) {
+      runs_.failures.push_back(
+          {inputs,
+           odd ? detail::text("it gave ", outputs.size(), " outputs, not ", wanted) : cause});
+      continue;
+    }
+    runs_.inputs = detail::stacked(runs_.inputs, detail::transposed(inputs));
+    runs_.outputs = detail::stacked(runs_.outputs, detail::transposed(outputs));
+  }
 }
 
 EMUBAYES_INLINE Index Study::design_size() const {
@@ -133,8 +155,7 @@ EMUBAYES_INLINE Matrix Study::ask() {
     throw CalibrationError(detail::text("the first ", calls_, " runs all failed; the last because ",
                                         runs_.failures.back().cause),
                            runs_);
-  if (made > 0 && options_.emulator.observation_sd.size() == 0)
-    options_.emulator.observation_sd = model_.observation_sds(runs_.outputs.cols());
+
   ending_ = Ending::unfinished;
 
   // Failed runs fill the space too, as long as enough are left to fit.
@@ -241,7 +262,10 @@ EMUBAYES_INLINE detail::FailureMap Study::failure_map() const {
 
 EMUBAYES_INLINE const GaussianProcess& Study::emulator() {
   if (!emulator_) {
-    const GaussianProcess fitted = fit_emulator(runs_.inputs, runs_.outputs, options_.emulator);
+    EmulatorOptions wanted = options_.emulator;
+    if (wanted.observation_sd.size() == 0 && runs_.outputs.size() > 0)
+      wanted.observation_sd = model_.observation_sds(runs_.outputs.cols());
+    const GaussianProcess fitted = fit_emulator(runs_.inputs, runs_.outputs, wanted);
     emulator_ = options_.observed_mean ? fitted.of_mean() : fitted;
   }
   return *emulator_;
@@ -275,20 +299,19 @@ EMUBAYES_INLINE Warnings Study::warnings(const Draws& posterior) const {
   if (chance < detail::notable_failure_chance) return {};
   return {detail::warning(
       "failing-region", "",
-      {"The simulator fails in or beside the posterior: up to about  ", std::round(100 * chance),
+      {"The simulator fails in or beside the posterior: up to about ", std::round(100 * chance),
        "% of runs there may fail. The emulator only guesses its outputs in those places. If the "
        "failures mean that such inputs are impossible, narrow the prior. If not, mend the "
        "simulator and run again."})};
 }
 
 EMUBAYES_INLINE Calibration Study::result() {
-  constexpr Index most_effort = 16;
   EpResult posterior = model_.sample(emulator(),
                                      {.seed = options_.seed,
                                       .threads = options_.threads,
                                       .progress = options_.progress,
                                       .cluster = options_.cluster,
-                                      .most_effort = most_effort},
+                                      .most_effort = thorough_effort},
                                      {});
   if (posterior.draws.size() > 0) {
     Warnings all = warnings(posterior.draws);
