@@ -87,6 +87,15 @@ void check_against_definition(const std::vector<eb::Observation>& rows,
           1e-9);
     };
     CHECK_THAT(projected.log_likelihood(logs, latent), literal(eb::detail::zeros(24, 24)));
+    // As the last of three registers of rows, the others being 0.
+    const eb::Index last = 3 * eb::detail::simd::width - 1;
+    eb::Matrix many = eb::detail::simd::lanes(last + 1, 24);
+    eb::detail::set_row(many, last, latent);
+    eb::Vector scores(last + 1);
+    projected.log_likelihood_rows(logs, many, scores.data());
+    CHECK_THAT(scores[last], literal(eb::detail::zeros(24, 24)));
+    CHECK_THAT(scores[0],
+               test::WithinRel(projected.log_likelihood(logs, eb::detail::filled(24, 0)), 1e-9));
     const eb::Vector variances =
         eb::detail::tabulate(24, [&](eb::Index) { return rng.exponential(); });
     CHECK_THAT(projected.log_expected(logs, latent, variances),
@@ -145,6 +154,33 @@ TEST_CASE("observations have the density of their definition, however it is fact
         twelve_settings(1, [](Row& one, int) { return one.discrepancy = 0.5, true; }),
         eb::detail::tabulate(
             36, 36, [](eb::Index i, eb::Index j) { return std::pow(0.6, std::abs(i - j)); }));
+  }
+}
+
+TEST_CASE("outputs on other scales are scored in the user's units, alone or many at once",
+          "[observations]") {
+  using Kind = eb::OutputScale::Kind;
+  const eb::Observations data({{0, 3, 0.4}, {1, -20, 2}, {2, 0.5, 0.1}});
+  const eb::OutputMap map{test::vec({1, -1, 0}),
+                          eb::Matrix{{1, 0.5}, {0.3, 2}, {0, 1}},
+                          eb::detail::zeros(3, 3),
+                          {{Kind::log, 0.01}, {Kind::asinh, 4}, {}}};
+  const auto projected = eb::detail::Access::projected(data, map);
+  eb::Rng rng{1};
+  const eb::Matrix latents =
+      eb::detail::tabulate(2, 19, [&](eb::Index, eb::Index) { return 3 * rng.normal(); });
+  eb::Vector scores(19);
+  projected.log_likelihood_columns(latents, 19, scores.data());
+  for (eb::Index i = 0; i < 19; ++i) {
+    const eb::Vector latent = eb::detail::column(latents, i);
+    const eb::Vector z = eb::detail::mapped(map, latent);
+    const auto exact =
+        test::WithinRel(test::log_normal_density(
+                            test::vec({3 - std::exp(z[0]), -20 - 4 * std::sinh(z[1]), 0.5 - z[2]}),
+                            eb::detail::diagonal_matrix(test::vec({0.16, 4, 0.01}))),
+                        1e-12);
+    CHECK_THAT(scores[i], exact);
+    CHECK_THAT(projected.log_likelihood({}, latent), exact);
   }
 }
 

@@ -113,21 +113,30 @@ class MappedLikelihood {
 template <class L>
 concept MayLoseIndependence = requires(const L likelihood) { likelihood.keeps_independence(); };
 
-/// One that may score a whole block of chains, a row of simd::lanes each.
+/// One that may score many values of the latent functions at once, a row of simd::lanes each. The
+/// rows share one point u, unless the likelihood ignores it.
 template <class L>
-concept ScoresRows = requires(const L likelihood, const Matrix rows, double* values) {
-  likelihood.scores_rows();
-  likelihood.log_likelihood_rows(rows, values);
-};
+concept ScoresRows =
+    requires(const L likelihood, const Vector u, const Matrix rows, double* values) {
+      likelihood.scores_rows();
+      likelihood.ignores_point();
+      likelihood.log_likelihood_rows(u, rows, values);
+    };
 
 /// One that knows how closely the data pin down each latent function.
 template <class L>
 concept KnowsPrecisions =
     requires(const L likelihood, const Vector u) { likelihood.precisions(u); };
 
-/// One that knows how many multiply-adds it takes.
+/// Rough times of one evaluation of a likelihood, in multiply-adds.
+struct LikelihoodCosts {
+  double point = 2000;         ///< At a point of its own.
+  double row = point;          ///< For one of many rows at a shared point.
+  double closed_form = point;  ///< Of log E[L].
+};
+
 template <class L>
-concept KnowsCost = requires(const L likelihood) { likelihood.cost(); };
+concept KnowsCosts = requires(const L likelihood) { likelihood.costs(); };
 
 /// A likelihood that can do so absorbs the map and its noise once, here.
 template <Likelihood L>

@@ -75,7 +75,7 @@ inline constexpr auto sixteenths = [] {
 }();
 #endif
 
-/// exp(-x) for x from 0 to 700, as 2^(k / parts) exp(-r) with r small.
+/// exp(-x) for x from -700 to 700, as 2^(k / parts) exp(-r) with r small.
 [[gnu::always_inline]] inline Pack exp_minus(Pack x) {
   constexpr double parts = width == 8 ? 16 : 1;
   constexpr double ln2_high = 0x1.62e42fefp-1;

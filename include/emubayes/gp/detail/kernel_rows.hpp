@@ -134,65 +134,81 @@ class PackedPoints {
     return simd::load(data_.data() + i * dimension_ + k * simd::width);
   }
 
-  template <int Block>
-  [[gnu::always_inline]] void distances(Index i, const double* queries, Index step,
-                                        simd::Pack* squared) const {
+  /// Calls use(depth, i) for each `depth` registers of points from i on. Two at a time halve the
+  /// loads of the queries, where the registers are too narrow to hide those.
+  template <int Block, class Use>
+  [[gnu::always_inline]] void in_registers(const Use& use) const {
+    Index i = 0;
+    if constexpr (Block == query_block && simd::width < 8) {
+      for (; i + panel <= size_; i += panel) use(std::integral_constant<int, 2>{}, i);
+    }
+    for (; i < size_; i += simd::width) use(std::integral_constant<int, 1>{}, i);
+  }
+
+  /// sums[r Block + q] = add(that, a coordinate of register r from i on, that of query q), over the
+  /// coordinates.
+  template <int Block, int Depth, class Add>
+  [[gnu::always_inline]] void accumulate(Index i, const double* queries, Index step,
+                                         simd::Pack* sums, const Add& add) const {
+    const Index length = dimension_ * simd::width;
+    const double* stored = data_.data() + i * dimension_;
+    for (const double* const end = stored + length; stored != end;
+         stored += simd::width, queries += step) {
 #pragma GCC unroll 8
-    for (int q = 0; q < Block; ++q) squared[q] = simd::splat(least_distance);
-    for (Index k = 0; k < dimension_; ++k) {
-      const simd::Pack x = coordinate(i, k);
-#pragma GCC unroll 8
-      for (int q = 0; q < Block; ++q) {
-        const simd::Pack difference = x - queries[k * step + q];
-        squared[q] = simd::fma(difference, difference, squared[q]);
+      for (int n = 0; n < Depth * Block; ++n) {
+        const int r = n % Depth;
+        const int q = n / Depth;
+        sums[r * Block + q] =
+            add(sums[r * Block + q], simd::load(stored + r * length), simd::splat(queries[q]));
       }
     }
   }
 
+  static constexpr auto add_square = [](simd::Pack sum, simd::Pack x, simd::Pack query) {
+    return simd::fma(x - query, x - query, sum);
+  };
+  static constexpr auto add_product = [](simd::Pack sum, simd::Pack x, simd::Pack query) {
+    return simd::fma(x, query, sum);
+  };
+
   template <Kernel K, int Block>
-  void kernel_block(const double* queries, Index step, const double* weights, double* sums,
-                    double* rows, Index stride) const {
+  [[gnu::flatten]] void kernel_block(const double* queries, Index step, const double* weights,
+                                     double* sums, double* rows, Index stride) const {
     simd::Pack total[to_size(Block)] = {};
-    for (Index i = 0; i < size_; i += simd::width) {
-      simd::Pack squared[to_size(Block)];
-      distances<Block>(i, queries, step, squared);
-      const simd::Pack weight = simd::load(weights + i);
+    in_registers<Block>([&]<int Depth>(std::integral_constant<int, Depth>, Index i) {
+      simd::Pack squared[to_size(Depth * Block)];
 #pragma GCC unroll 8
-      for (int q = 0; q < Block; ++q) {
+      for (simd::Pack& one : squared) one = simd::splat(least_distance);
+      accumulate<Block, Depth>(i, queries, step, squared, add_square);
+#pragma GCC unroll 8
+      for (int n = 0; n < Depth * Block; ++n) {
+        const Index at = i + n / Block * simd::width;
         simd::Pack decay;
-        const simd::Pack value = correlation<K>(squared[q], decay);
-        total[q] = simd::fma(value, weight, total[q]);
-        if (rows != nullptr) simd::store(rows + q * stride + i, value);
+        const simd::Pack value = correlation<K>(squared[n], decay);
+        total[n % Block] = simd::fma(value, simd::load(weights + at), total[n % Block]);
+        if (rows != nullptr) simd::store(rows + n % Block * stride + at, value);
       }
-    }
+    });
     simd::add_sums<Block>(total, sums);
   }
 
   template <int Block>
-  [[gnu::always_inline]] void add_turns(Index i, const double* queries, Index step,
-                                        simd::Pack* turns) const {
-    for (Index k = 0; k < dimension_; ++k) {
-      const simd::Pack frequency = coordinate(i, k);
-#pragma GCC unroll 8
-      for (int q = 0; q < Block; ++q)
-        turns[q] = simd::fma(frequency, simd::splat(queries[k * step + q]), turns[q]);
-    }
-  }
-
-  template <int Block>
-  void cosine_block(const double* queries, Index step, const double* phases, const double* weights,
-                    double* sums) const {
+  [[gnu::flatten]] void cosine_block(const double* queries, Index step, const double* phases,
+                                     const double* weights, double* sums) const {
     simd::Pack total[to_size(Block)] = {};
-    for (Index i = 0; i < size_; i += simd::width) {
-      simd::Pack turns[to_size(Block)];
+    in_registers<Block>([&]<int Depth>(std::integral_constant<int, Depth>, Index i) {
+      simd::Pack turns[to_size(Depth * Block)];
 #pragma GCC unroll 8
-      for (int q = 0; q < Block; ++q) turns[q] = simd::load(phases + i);
-      add_turns<Block>(i, queries, step, turns);
+      for (int n = 0; n < Depth * Block; ++n)
+        turns[n] = simd::load(phases + i + n / Block * simd::width);
+      accumulate<Block, Depth>(i, queries, step, turns, add_product);
 #pragma GCC unroll 8
-      for (int q = 0; q < Block; ++q) {
-        total[q] = simd::fma(simd::cos_turns(turns[q]), simd::load(weights + i), total[q]);
+      for (int n = 0; n < Depth * Block; ++n) {
+        total[n % Block] =
+            simd::fma(simd::cos_turns(turns[n]), simd::load(weights + i + n / Block * simd::width),
+                      total[n % Block]);
       }
-    }
+    });
     simd::add_sums<Block>(total, sums);
   }
 

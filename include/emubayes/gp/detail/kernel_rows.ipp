@@ -61,7 +61,7 @@ EMUBAYES_INLINE void PackedPoints::wave_rows(const Queries& queries, double* cos
       queries.count, [&]<int Block>(std::integral_constant<int, Block>, Index first) {
         for (Index i = 0; i < size_; i += simd::width) {
           simd::Pack turns[to_size(Block)] = {};
-          add_turns<Block>(i, queries.data + first, queries.stride, turns);
+          accumulate<Block, 1>(i, queries.data + first, queries.stride, turns, add_product);
 #pragma GCC unroll 8
           for (int q = 0; q < Block; ++q) {
             simd::store(cosines + (first + q) * stride + i, simd::cos_turns(turns[q]));

@@ -24,14 +24,17 @@ struct Cell {
   /// Where the emulator's errors are turned into the user's units: at the mean, or above it if that
   /// is too near 0 for a logarithm.
   double anchor = 0;
+  double level = 0;  ///< The anchor, on the scale.
   double slope = 1;  ///< Of the scale, there.
 
-  /// The mean less the emulator's output, which lies `gap` above the anchor on its scale.
+  /// Corrects residuals (the mean less the emulator's output) that took the scale as a straight
+  /// line through the anchor.
   ///
   /// The noise of the measurement is normal in the user's units, and the emulator's error is normal
-  /// on its scale. So `share` of the gap, which the noise is expected to explain, is transformed
-  /// back, and the rest follows the slope. That is exact if either error is 0.
-  [[nodiscard]] double residual(double gap, double share) const;
+  /// on its scale. So `share` of the gap between the output and the anchor, which the noise is
+  /// expected to explain, is transformed back, and the rest follows the slope. That is exact if
+  /// either error is 0.
+  void bend(double* residuals, Index registers, double share) const;
 };
 
 /// The errors of the cells: the noise of the measurements, the discrepancy (Kennedy and O'Hagan

@@ -13,6 +13,8 @@
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/execution/memory.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
+#include "emubayes/detail/numerics/simd.hpp"
+#include "emubayes/detail/numerics/simd_math.hpp"
 #include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/likelihood/detail/cells.hpp"
 #include "emubayes/likelihood/detail/experiment.hpp"
@@ -50,8 +52,18 @@ inline std::vector<Cell> reduce_repeats(const Experiment& experiment, Index outp
   return cells;
 }
 
-EMUBAYES_INLINE double Cell::residual(double gap, double share) const {
-  return mean - scale.backward(scale.forward(anchor) + share * gap) - slope * (1 - share) * gap;
+EMUBAYES_INLINE void Cell::bend(double* residuals, Index registers, double share) const {
+  if (scale.kind == OutputScale::Kind::linear) return;
+  const bool logarithm = scale.kind == OutputScale::Kind::log;
+  const simd::Pack rate = simd::splat(share / slope);
+  for (Index r = 0; r < registers; ++r, residuals += simd::width) {
+    const simd::Pack rise = (mean - anchor) - simd::load(residuals);
+    const simd::Pack z = simd::fma(rise, rate, simd::splat(level));
+    // This is OutputScale::backward, for a register.
+    simd::Pack back = simd::exp_minus(simd::at_most(-simd::at_most(z, 300), logarithm ? 700 : 300));
+    if (!logarithm) back = 0.5 * scale.width * (back - 1.0 / back);
+    simd::store(residuals, simd::fma(rise, simd::splat(share - 1), mean - back));
+  }
 }
 
 EMUBAYES_INLINE CellErrors::CellErrors(const Experiment& experiment, const OutputMap& map,
@@ -64,6 +76,7 @@ EMUBAYES_INLINE CellErrors::CellErrors(const Experiment& experiment, const Outpu
     one.anchor = one.scale.kind == OutputScale::Kind::log
                      ? std::max(one.mean, std::min(one.scale.width, one.noise.at(typical)))
                      : one.mean;
+    one.level = one.scale.forward(one.anchor);
     one.slope = one.scale.slope(one.anchor);
   }
   const auto of_emulator = [&](Index a, Index b) {

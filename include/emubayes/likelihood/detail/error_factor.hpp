@@ -5,6 +5,7 @@
 
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
+#include "emubayes/detail/numerics/simd.hpp"
 #include "emubayes/likelihood/detail/cells.hpp"
 #include "emubayes/likelihood/detail/error_group.hpp"
 
@@ -20,14 +21,17 @@ class ErrorFactor {
   /// Infinite where the covariance cannot be factored.
   [[nodiscard]] double log_determinant() const { return log_determinant_; }
 
-  /// Costs nothing if the parameters are those of the last call.
-  void set(const Vector& parameters, Index length);
+  /// False, at no cost, if the parameters are those of the last call.
+  bool set(const Vector& parameters, Index length);
 
   /// Overwrites an entry per cell with W x, where W' W is the inverse of the covariance.
   void whiten(double* x) { apply(x, false); }
 
   /// Overwrites it with W' x.
   void whiten_transposed(double* x) { apply(x, true); }
+
+  /// The squared length of W x for a register of x at once. Its cells are `stride` apart.
+  simd::Pack squares(const double* x, Index stride);
 
  private:
   /// Column j of a Cholesky factorisation in place. Returns its pivot, whose inverse it stores.
@@ -47,9 +51,13 @@ class ErrorFactor {
 
   void apply(double* x, bool transpose);
 
+  /// Takes a group's columns of x into its basis, in lanes_.
+  void turn_lanes(const ErrorGroup& group, const double* x, Index stride);
+
   std::shared_ptr<const CellErrors> errors_;
   std::shared_ptr<const std::vector<ErrorGroup>> groups_;
   Vector factors_, turned_, gathered_, parameters_;
+  Matrix lanes_;
   Index length_ = -1;
   double log_determinant_ = 0;
 };

@@ -1,13 +1,16 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <cstddef>
 #include <memory>
 #include <utility>
 #include <vector>
 
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
+#include "emubayes/detail/numerics/simd.hpp"
 #include "emubayes/likelihood/detail/cells.hpp"
 #include "emubayes/likelihood/detail/error_factor.hpp"
 #include "emubayes/likelihood/detail/error_group.hpp"
@@ -19,7 +22,8 @@ EMUBAYES_INLINE ErrorFactor::ErrorFactor(std::shared_ptr<const CellErrors> error
     : errors_(std::move(errors)),
       groups_(std::make_shared<const std::vector<ErrorGroup>>(error_groups(*errors_, typical))),
       turned_(errors_->size()),
-      gathered_(errors_->size()) {
+      gathered_(errors_->size()),
+      lanes_(simd::width, errors_->size()) {
   Index size = 0;
   for (const ErrorGroup& group : *groups_) size += std::ssize(group.cells) * group.block_size();
   factors_.resize(size);
@@ -29,10 +33,10 @@ EMUBAYES_INLINE double ErrorFactor::cost() const {
   return sum_over(std::ssize(*groups_), [&](Index g) { return (*groups_)[to_size(g)].cost(); });
 }
 
-EMUBAYES_INLINE void ErrorFactor::set(const Vector& parameters, Index length) {
+EMUBAYES_INLINE bool ErrorFactor::set(const Vector& parameters, Index length) {
   if (length == length_ &&
       std::equal(parameters.data(), parameters.data() + parameters.size(), parameters_.data()))
-    return;
+    return false;
   parameters_ = parameters;
   length_ = length;
   log_determinant_ = 0;
@@ -54,6 +58,7 @@ EMUBAYES_INLINE void ErrorFactor::set(const Vector& parameters, Index length) {
   }
   log_determinant_ += 2 * std::log(pivots);
   if (!std::isfinite(log_determinant_)) log_determinant_ = infinity;
+  return true;
 }
 
 EMUBAYES_INLINE double ErrorFactor::eliminate(double* a, Index size, Index j) {
@@ -105,6 +110,59 @@ EMUBAYES_INLINE void ErrorFactor::apply(double* x, bool transpose) {
     if (transpose) turn(group, true);
     for (Index i = 0; i < std::ssize(group.cells); ++i) x[group.cells[to_size(i)]] = gathered_[i];
   }
+}
+
+EMUBAYES_INLINE void ErrorFactor::turn_lanes(const ErrorGroup& group, const double* x,
+                                             Index stride) {
+  const auto entry = [&](Index i) { return simd::load(x + stride * group.cells[to_size(i)]); };
+  const Index size = std::ssize(group.cells);
+  if (group.bases.empty()) {
+    for (Index i = 0; i < size; ++i) simd::store(column_data(lanes_, i), entry(i));
+    return;
+  }
+  constexpr Index block = 8;
+  const Matrix& vectors = group.bases[to_size(length_)].vectors;
+  const Index count = group.blocks;
+  const bool triangular = group.form == ErrorGroup::Form::pencil && group.parameter < 0;
+  for (Index first = 0; first < size; first += count) {
+    for (Index i = 0; i < count; i += block) {
+      // The last block repeats a column, rather than leave the loop over its sums.
+      std::array<const double*, block> turns{};
+      for (Index q = 0; q < block; ++q)
+        turns[to_size(q)] = column_data(vectors, std::min(i + q, count - 1));
+      simd::Pack sums[block] = {};
+      for (Index k = 0; k < (triangular ? std::min(i + block, count) : count); ++k) {
+        const simd::Pack value = entry(first + k);
+#pragma GCC unroll 8
+        for (std::size_t q = 0; q < block; ++q)
+          sums[q] = simd::fma(value, simd::splat(turns[q][k]), sums[q]);
+      }
+#pragma GCC unroll 8
+      for (Index q = 0; q < block; ++q) {
+        if (i + q < count) simd::store(column_data(lanes_, first + i + q), sums[q]);
+      }
+    }
+  }
+}
+
+EMUBAYES_INLINE simd::Pack ErrorFactor::squares(const double* x, Index stride) {
+  simd::Pack sum{};
+  const double* factor = factors_.data();
+  for (const ErrorGroup& group : *groups_) {
+    turn_lanes(group, x, stride);
+    const Index size = group.block_size();
+    for (Index block = 0; block < group.blocks; ++block, factor += size * size) {
+      const auto entry = [&](Index j) { return column_data(lanes_, j * group.blocks + block); };
+      for (Index j = 0; j < size; ++j) {
+        const simd::Pack solved = simd::load(entry(j)) * factor[j * size + j];
+        sum = simd::fma(solved, solved, sum);
+        for (Index i = j + 1; i < size; ++i)
+          simd::store(entry(i),
+                      simd::fma(solved, simd::splat(-factor[j * size + i]), simd::load(entry(i))));
+      }
+    }
+  }
+  return sum;
 }
 
 }  // namespace emubayes::detail

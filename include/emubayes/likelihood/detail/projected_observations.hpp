@@ -9,6 +9,7 @@
 
 #include "emubayes/core/detail/gaussian_view.hpp"
 #include "emubayes/core/detail/joint_law.hpp"
+#include "emubayes/core/detail/latent.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/likelihood/detail/cells.hpp"
 #include "emubayes/likelihood/detail/error_factor.hpp"
@@ -27,17 +28,21 @@ class ProjectedObservations {
   explicit ProjectedObservations(ProjectedGaussian known);
 
   [[nodiscard]] double log_likelihood(const Vector& u, const Vector& latent) const {
-    return scores_rows() ? repeats_ + known_->log_likelihood(u, latent)
-                         : general_log_likelihood(u, latent);
+    return is_reduced() ? repeats_ + known_->log_likelihood(u, latent)
+                        : general_log_likelihood(u, latent);
   }
 
-  /// Whether u plays no part, so that log_likelihood_rows serves.
-  [[nodiscard]] bool scores_rows() const { return known_ && !latent_noise_; }
+  [[nodiscard]] bool scores_rows() const { return !latent_noise_; }
+  [[nodiscard]] bool ignores_point() const { return scores_rows() && parameters_.size() == 0; }
 
-  /// For each row of `latents`, which is simd::lanes.
-  void log_likelihood_rows(const Matrix& latents, double* values) const {
-    known_->log_likelihood_rows(latents, repeats_, values);
+  /// For each row of `latents`, which is simd::lanes. It needs scores_rows().
+  void log_likelihood_rows(const Vector& u, const Matrix& latents, double* values) const {
+    if (known_) return known_->log_likelihood_rows(latents, repeats_, values);
+    general_rows(u, latents, values);
   }
+
+  /// For the first columns of `latents`. It needs ignores_point().
+  void log_likelihood_columns(const Matrix& latents, Index count, double* values) const;
 
   [[nodiscard]] double log_expected(const Vector& u, const Vector& mean,
                                     const Vector& variance) const;
@@ -64,13 +69,7 @@ class ProjectedObservations {
 
   [[nodiscard]] const std::vector<Cell>& cells() const { return errors_->cells; }
 
-  /// The multiply-adds of one evaluation.
-  [[nodiscard]] double cost() const {
-    constexpr double per_cell = 2000;
-    return scores_rows()
-               ? 0
-               : per_cell * static_cast<double>(errors_->size()) + (known_ ? 0 : factor().cost());
-  }
+  [[nodiscard]] LikelihoodCosts costs() const;
 
  private:
   struct Term {
@@ -90,17 +89,23 @@ class ProjectedObservations {
     }
   };
 
+  [[nodiscard]] bool is_reduced() const { return known_ && !latent_noise_; }
+
   /// Made on first use, since `known_` seldom needs it.
   ErrorFactor& factor() const;
 
   void set(const Vector& u) const;
 
   [[nodiscard]] double general_log_likelihood(const Vector& u, const Vector& latent) const;
+  void general_rows(const Vector& u, const Matrix& latents, double* values) const;
 
   /// With any noise that varies already in the law.
   [[nodiscard]] double log_density_under(const Vector& u, const JointLaw& law) const;
 
   [[nodiscard]] Vector residual(const Vector& u, const Vector& latent, const JointLaw* law) const;
+
+  /// The share of a cell's error that is the measurement's, if the law adds this variance.
+  [[nodiscard]] double measured_share(Index a, const Vector& parameters, double added) const;
 
   /// Corrects residuals that took the scales as straight lines.
   [[nodiscard]] Vector bent(const Vector& u, Vector straight, const JointLaw* law) const;
@@ -109,7 +114,8 @@ class ProjectedObservations {
 
   [[nodiscard]] Matrix weights() const;
 
-  [[nodiscard]] Matrix whitened_weights() const;
+  /// At parameters_. It is kept for as long as they stay.
+  const Matrix& whitened_weights() const;
 
   /// Correlations between settings change with the point, so no basis can be found beforehand.
   [[nodiscard]] Solved solve_densely(const Vector& u, const JointLaw& law, Vector x) const;
@@ -128,7 +134,9 @@ class ProjectedObservations {
   std::optional<ProjectedGaussian> known_;
   double repeats_ = 0;
   mutable std::optional<ErrorFactor> factor_;
-  mutable Vector parameters_;
+  mutable Vector parameters_, shares_;
+  mutable Matrix whitened_, gram_;  ///< The weights, and their products with each other.
+  mutable Matrix misfits_, lanes_;
 };
 
 }  // namespace emubayes::detail

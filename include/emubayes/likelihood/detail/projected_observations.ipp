@@ -1,16 +1,19 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <memory>
 #include <utility>
 
 #include "emubayes/core/detail/gaussian_view.hpp"
 #include "emubayes/core/detail/joint_law.hpp"
+#include "emubayes/core/detail/latent.hpp"
 #include "emubayes/core/output_scale.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/numerics/linear_algebra.hpp"
+#include "emubayes/detail/numerics/simd.hpp"
 #include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/likelihood/detail/cells.hpp"
 #include "emubayes/likelihood/detail/error_factor.hpp"
@@ -33,8 +36,7 @@ EMUBAYES_INLINE ProjectedObservations::ProjectedObservations(
   auto entries = std::make_shared<Entries>(Entries{Vector(errors_->size()), {0}});
   for (const Cell& cell : errors_->cells) {
     entries->residual[std::ssize(entries->starts) - 1] =
-        cell.mean - cell.anchor +
-        cell.slope * (cell.scale.forward(cell.anchor) - map.offset[cell.place]);
+        cell.mean - cell.anchor + cell.slope * (cell.level - map.offset[cell.place]);
     for (Index j = 0; j < latents_; ++j) {
       if (map.weights(cell.place, j) != 0)
         entries->terms.push_back({j, cell.slope * map.weights(cell.place, j)});
@@ -64,10 +66,72 @@ EMUBAYES_INLINE double ProjectedObservations::general_log_likelihood(const Vecto
   return log_density(factor_->log_determinant(), dot_product(misfit, misfit));
 }
 
+EMUBAYES_INLINE void ProjectedObservations::general_rows(const Vector& u, const Matrix& latents,
+                                                         double* values) const {
+  set(u);
+  const Index size = errors_->size();
+  if (scaled_ && shares_.size() == 0)
+    shares_ = tabulate(size, [&](Index a) { return measured_share(a, parameters_, 0); });
+  const double constant = log_density(factor_->log_determinant(), 0);
+  if (constant == -infinity) {
+    std::fill_n(values, latents.rows(), constant);
+    return;
+  }
+  // Two registers at a time, which keeps two chains of sums going. An odd one is taken twice.
+  misfits_.resize(2 * simd::width, size);
+  for (Index row = 0; row < latents.rows(); row += 2 * simd::width) {
+    const Index next = row + simd::width < latents.rows() ? simd::width : 0;
+    double* to = misfits_.data();
+    for (Index a = 0; a < size; ++a, to += 2 * simd::width) {
+      simd::Pack first = simd::splat(entries_->residual[a]);
+      simd::Pack second = first;
+      for (const Term& term : entries_->of(a)) {
+        const double* latent = column_data(latents, term.latent) + row;
+        first = simd::fma(simd::splat(-term.weight), simd::load(latent), first);
+        second = simd::fma(simd::splat(-term.weight), simd::load(latent + next), second);
+      }
+      simd::store(to, first);
+      simd::store(to + simd::width, second);
+    }
+    for (Index a = 0; a < shares_.size(); ++a)
+      errors_->cell(a).bend(column_data(misfits_, a), 2, shares_[a]);
+    for (Index i = 0; i <= next; i += simd::width)
+      simd::store(values + row + i,
+                  constant - 0.5 * factor_->squares(misfits_.data() + i, misfits_.rows()));
+  }
+}
+
+EMUBAYES_INLINE void ProjectedObservations::log_likelihood_columns(const Matrix& latents,
+                                                                   Index count,
+                                                                   double* values) const {
+  constexpr Index block = 2 * simd::width;
+  std::array<double, block> scores{};
+  if (lanes_.size() == 0) lanes_ = simd::lanes(block, latents.rows());
+  for (Index first = 0; first < count; first += block) {
+    const Index some = std::min(block, count - first);
+    for (Index i = 0; i < some; ++i) {
+      for (Index j = 0; j < latents.rows(); ++j) lanes_(i, j) = latents(j, first + i);
+    }
+    log_likelihood_rows(Vector(), lanes_, scores.data());
+    std::copy_n(scores.data(), some, values + first);
+  }
+}
+
+EMUBAYES_INLINE LikelihoodCosts ProjectedObservations::costs() const {
+  const LikelihoodCosts least;
+  if (is_reduced()) return {.row = 0.1 * least.point};
+  const auto cells = static_cast<double>(errors_->size());
+  const double factoring = known_ ? 0 : factor().cost();
+  const double alone = least.point * (1 + cells) + factoring;
+  const double row = (scaled_ ? 60 : 20) * cells + 2 * static_cast<double>(entries_->terms.size()) +
+                     0.5 * factoring;
+  return {ignores_point() ? least.point + row : alone, scores_rows() ? row : alone, alone};
+}
+
 EMUBAYES_INLINE double ProjectedObservations::log_expected(const Vector& u, const Vector& mean,
                                                            const Vector& variance) const {
-  return scores_rows() ? repeats_ + known_->log_expected(u, mean, variance)
-                       : log_expected_jointly(u, {mean, variance});
+  return is_reduced() ? repeats_ + known_->log_expected(u, mean, variance)
+                      : log_expected_jointly(u, {mean, variance});
 }
 
 EMUBAYES_INLINE double ProjectedObservations::log_expected_jointly(const Vector& u,
@@ -95,17 +159,18 @@ EMUBAYES_INLINE ProjectedObservations::Solved ProjectedObservations::solve(const
   factor_->whiten(x.data());
   if (law != nullptr && log_determinant < infinity) {
     // Woodbury's identity, for the errors plus spread spread'.
-    Matrix spread = whitened_weights();
-    for (Index j = 0; j < latents_; ++j) {
-      const double sd = std::sqrt(law->covariance[j]);
-      for (Index a = 0; a < spread.rows(); ++a) spread(a, j) *= sd;
-    }
-    Matrix inner = cross_product(spread, spread);
-    for (Index j = 0; j < latents_; ++j) inner(j, j) += 1;
+    const Matrix& whitened = whitened_weights();
+    const Vector sds = each(law->covariance, [](double variance) { return std::sqrt(variance); });
+    Matrix inner = tabulate(latents_, latents_, [&](Index i, Index j) {
+      return sds[i] * gram_(i, j) * sds[j] + (i == j ? 1 : 0);
+    });
     if (!cholesky_in_place(inner)) return {x, infinity};
-    const Vector explained =
-        solve_lower_transposed(inner, solve_lower_vector(inner, transposed_times(spread, x)));
-    add_scaled(x.data(), -1, times(spread, explained).data(), x.size());
+    const auto spread = [&](const Vector& of) {
+      return tabulate(latents_, [&](Index j) { return sds[j] * of[j]; });
+    };
+    const Vector explained = solve_lower_transposed(
+        inner, solve_lower_vector(inner, spread(transposed_times(whitened, x))));
+    add_scaled(x.data(), -1, times(whitened, spread(explained)).data(), x.size());
     log_determinant += detail::log_determinant(inner);
   }
   factor_->whiten_transposed(x.data());
@@ -115,10 +180,8 @@ EMUBAYES_INLINE ProjectedObservations::Solved ProjectedObservations::solve(const
 EMUBAYES_INLINE Vector ProjectedObservations::precisions(const Vector& u) const {
   if (known_) return known_->precisions(u);
   set(u);
-  const Matrix whitened = whitened_weights();
-  return tabulate(latents_, [&](Index j) {
-    return dot_product(column_data(whitened, j), column_data(whitened, j), whitened.rows());
-  });
+  whitened_weights();
+  return diagonal_of(gram_);
 }
 
 EMUBAYES_INLINE GaussianView ProjectedObservations::gaussian_view(const Vector& u) const {
@@ -158,7 +221,9 @@ EMUBAYES_INLINE ErrorFactor& ProjectedObservations::factor() const {
 
 EMUBAYES_INLINE void ProjectedObservations::set(const Vector& u) const {
   parameters_ = experiment_->parameters_in(u);
-  factor().set(parameters_, experiment_->length_for(parameters_));
+  if (!factor().set(parameters_, experiment_->length_for(parameters_))) return;
+  shares_.resize(0);
+  whitened_.resize(0, 0);
 }
 
 EMUBAYES_INLINE Vector ProjectedObservations::residual(const Vector& u, const Vector& latent,
@@ -180,8 +245,8 @@ EMUBAYES_INLINE Vector ProjectedObservations::residual_of(const Vector& u, const
               tabulate(errors_->size(),
                        [&](Index a) {
                          const Cell& cell = errors_->cell(a);
-                         return cell.residual(outputs[cell.place] - cell.scale.forward(cell.anchor),
-                                              0);
+                         return cell.mean - cell.anchor -
+                                cell.slope * (outputs[cell.place] - cell.level);
                        }),
               law);
 }
@@ -194,17 +259,24 @@ EMUBAYES_INLINE Vector ProjectedObservations::bent(const Vector& u, Vector strai
   for (Index a = 0; a < straight.size(); ++a) {
     const Cell& cell = errors_->cell(a);
     if (cell.scale.kind == OutputScale::Kind::linear) continue;
-    const double measured =
-        square(cell.noise.at(parameters)) + square(cell.discrepancy.at(parameters));
-    double total = measured + errors_->emulator_noise[a];
+    double added = 0;
     if (law != nullptr) {
       for (const Term& term : entries_->of(a))
-        total += square(term.weight) * variances[term.latent];
+        added += square(term.weight) * variances[term.latent];
     }
-    straight[a] =
-        cell.residual((cell.mean - cell.anchor - straight[a]) / cell.slope, measured / total);
+    std::array<double, simd::width> lanes{straight[a]};
+    cell.bend(lanes.data(), 1, measured_share(a, parameters, added));
+    straight[a] = lanes[0];
   }
   return straight;
+}
+
+EMUBAYES_INLINE double ProjectedObservations::measured_share(Index a, const Vector& parameters,
+                                                             double added) const {
+  const Cell& cell = errors_->cell(a);
+  const double measured =
+      square(cell.noise.at(parameters)) + square(cell.discrepancy.at(parameters));
+  return measured / (measured + errors_->emulator_noise[a] + added);
 }
 
 EMUBAYES_INLINE Matrix ProjectedObservations::weights() const {
@@ -215,10 +287,13 @@ EMUBAYES_INLINE Matrix ProjectedObservations::weights() const {
   return dense;
 }
 
-EMUBAYES_INLINE Matrix ProjectedObservations::whitened_weights() const {
-  Matrix whitened = weights();
-  for (Index j = 0; j < latents_; ++j) factor_->whiten(column_data(whitened, j));
-  return whitened;
+EMUBAYES_INLINE const Matrix& ProjectedObservations::whitened_weights() const {
+  if (whitened_.size() == 0) {
+    whitened_ = weights();
+    for (Index j = 0; j < latents_; ++j) factor_->whiten(column_data(whitened_, j));
+    gram_ = cross_product(whitened_, whitened_);
+  }
+  return whitened_;
 }
 
 EMUBAYES_INLINE ProjectedObservations::Solved ProjectedObservations::solve_densely(

@@ -12,13 +12,12 @@ namespace emubayes::detail {
 /// Rough times per point, in multiply-adds. They keep the work that sample_ep chooses for itself in
 /// proportion, and depend on no clock, so that they change no draw.
 struct Costs {
-  static constexpr double likelihood = 2000;  ///< Of one that is scored point by point.
-  static constexpr double placing = 6000;     ///< Of a point under a guide.
+  static constexpr double placing = 6000;  ///< Of a point under a guide.
 
-  double trajectory = likelihood;
-  double member = likelihood;       ///< Of one more trajectory on a pool.
-  double pool = placing;            ///< Of what the trajectories on a pool share.
-  double closed_form = likelihood;  ///< Of log E[L].
+  double trajectory = 0;
+  double member = 0;       ///< Of one more trajectory on a pool.
+  double pool = placing;   ///< Of what the trajectories on a pool share.
+  double closed_form = 0;  ///< Of log E[L].
   bool closed_form_may_be_left = false;
   Index variants = 1;       ///< Of the emulator, which families take in turn.
   Index most_members = 64;  ///< Of a family, whose values at a whole pool are kept.
@@ -28,9 +27,10 @@ template <class M>
 Costs costs_of(const M& model) {
   using E = typename M::EmulatorType;
   [[maybe_unused]] const E& emulator = *model.emulator;
-  Costs costs;
-  if constexpr (KnowsCost<typename M::LikelihoodType>) costs.trajectory += model.likelihood.cost();
-  costs.closed_form = costs.member = costs.trajectory;
+  LikelihoodCosts scoring;
+  if constexpr (KnowsCosts<typename M::LikelihoodType>) scoring = model.likelihood.costs();
+  Costs costs{
+      .trajectory = scoring.point, .member = scoring.point, .closed_form = scoring.closed_form};
   if constexpr (EnsembleEmulator<E>) {
     costs.closed_form *= static_cast<double>(emulator.member_count());
   } else if constexpr (EmulatorWithCosts<E>) {
@@ -42,11 +42,8 @@ Costs costs_of(const M& model) {
       if (emulator.evaluates_families()) {
         // A member takes one or two multiply-adds, at full speed, for each term that a trajectory
         // must compute.
-        costs.member += own * (0.8 / static_cast<double>(model.inputs() + 12) - 1);
+        costs.member = scoring.row + own * 0.8 / static_cast<double>(model.inputs() + 12);
         costs.pool += 1.5 * own;
-        if constexpr (ScoresRows<typename M::LikelihoodType>) {
-          if (model.likelihood.scores_rows()) costs.member -= 0.9 * Costs::likelihood;
-        }
       }
     }
   }

@@ -127,8 +127,8 @@ class JustInTime {
                                     double State::* result) {
     bool in_lanes = false;
     if constexpr (ScoresRows<typename M::LikelihoodType>) {
-      in_lanes = model_.likelihood.scores_rows();
-      if (in_lanes) model_.likelihood.log_likelihood_rows(values, scores_.data());
+      in_lanes = model_.likelihood.ignores_point();
+      if (in_lanes) model_.likelihood.log_likelihood_rows(nowhere_, values, scores_.data());
     }
     for (State* state : states) {
       const Index i = state->extra.row;
@@ -147,7 +147,7 @@ class JustInTime {
   ConditionedRows rows_;
 
  private:
-  Vector scores_;
+  Vector scores_, nowhere_;
   std::vector<Location*> from_, to_;
 };
 

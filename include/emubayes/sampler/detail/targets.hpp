@@ -32,6 +32,10 @@ BatchLikelihood trajectory_likelihood(const M& model, T trajectory) {
           value = Vector()](const MatrixView& points, Vector& values) mutable {
     if (outputs.cols() < points.cols()) outputs.resize(outputs.rows(), points.cols());
     evaluate_columns(f, rows(points, 0, model.inputs()), outputs);
+    if constexpr (ScoresRows<typename M::LikelihoodType>) {
+      if (model.likelihood.ignores_point())
+        return model.likelihood.log_likelihood_columns(outputs, points.cols(), values.data());
+    }
     for (Index i = 0; i < points.cols(); ++i) {
       copy_column(points, i, u);
       copy_column(outputs, i, value);
@@ -66,11 +70,11 @@ FamilyLikelihoods family_likelihoods([[maybe_unused]] const M& model,
       Vector u;
       Vector f = unset(model.outputs());
       const auto score = [&](Index i, const Matrix& latents) {
+        copy_column(points, i, u);
         if constexpr (ScoresRows<typename M::LikelihoodType>) {
           if (likelihood.scores_rows())
-            return likelihood.log_likelihood_rows(latents, values.data());
+            return likelihood.log_likelihood_rows(u, latents, values.data());
         }
-        copy_column(points, i, u);
         for (Index m = 0; m < members; ++m) {
           for (Index j = 0; j < f.size(); ++j) f[j] = latents(m, j);
           values[m] = likelihood.log_likelihood(u, f);
