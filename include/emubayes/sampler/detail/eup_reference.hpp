@@ -19,10 +19,11 @@ struct EupReference {
 
 /// Samples the closed form, starting from the EP's guide, in about that many evaluations. It first
 /// searches for modes, since the EUP can have nearly all its mass in a spike that no trajectory
-/// shows. None if it was stopped.
+/// shows. Where it is `dear`, tempering would cost more than all else, so each run has fewer draws,
+/// and a pool that is large enough for them. None if it was stopped.
 std::optional<EupReference> sample_eup_reference(InnerSampler sampler,
                                                  const BatchLikelihood& closed_form,
-                                                 Index dimension, double evaluations);
+                                                 Index dimension, double evaluations, bool dear);
 
 /// The draws of every other run, and those of the rest.
 Halves halves_of(const std::vector<InnerRun>& runs);

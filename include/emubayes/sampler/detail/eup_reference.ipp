@@ -31,23 +31,30 @@ EMUBAYES_INLINE Halves halves_of(const std::vector<InnerRun>& runs) {
 EMUBAYES_INLINE std::optional<EupReference> sample_eup_reference(InnerSampler sampler,
                                                                  const BatchLikelihood& closed_form,
                                                                  Index dimension,
-                                                                 double evaluations) {
+                                                                 double evaluations, bool dear) {
   constexpr std::string_view stage = "measuring the gap";
-  constexpr Index keep = 128;
-  constexpr Index pool = 1024;
   constexpr double fewest_runs = 4;
   constexpr double most_runs = 32;
+  constexpr double least_pool = 1024;
   const Targets targets = one_target(closed_form);
   sampler.screen = nullptr;
   sampler.search(stage, closed_form, search_effort(0.5 * evaluations, dimension));
-  std::vector<InnerRun> runs = sampler.run(stage, targets, {2, 2 * keep, 2, pool});
+
+  const Index keep = dear ? 48 : 128;
+  std::vector<InnerRun> runs = sampler.run(
+      stage, targets,
+      {2, 2 * keep, 2, dear ? 2048 : 1024, {}, dear ? std::optional(8.0) : std::nullopt});
   if (sampler.stopped()) return std::nullopt;
-  const double per_run = pool + 0.5 * mean_of(collect(runs, &InnerRun::evaluations));
-  sampler.forget();
+  const double tempering = mean_of(collect(runs, &InnerRun::evaluations));
+  const double pool = dear ? std::clamp(2 * static_cast<double>(keep) /
+                                            mean_of(collect(runs, &InnerRun::efficiency)),
+                                        least_pool, 4 * least_pool)
+                           : least_pool;
+  if (!dear) sampler.forget();
   sampler.learn(runs);
-  const auto count =
-      static_cast<Index>(std::clamp(0.5 * evaluations / per_run, fewest_runs, most_runs));
-  runs = sampler.run(stage, targets, {count, keep, count, pool});
+  const auto count = static_cast<Index>(
+      std::clamp(0.5 * evaluations / (pool + 0.5 * tempering), fewest_runs, most_runs));
+  runs = sampler.run(stage, targets, {count, keep, count, static_cast<Index>(pool)});
   if (sampler.stopped()) return std::nullopt;
   const Vector values = collect(runs, &InnerRun::log_evidence);
   return EupReference{

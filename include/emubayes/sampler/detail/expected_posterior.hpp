@@ -48,8 +48,7 @@ class ExpectedPosterior {
 
  private:
   /// Fits the guide in four rounds: twice to flattened posteriors, and twice to the posteriors,
-  /// with a
-  /// search for modes between those.
+  /// with a search for modes between those.
   void find_guide();
   /// Where tempering is dear, weights alone give a few rough draws from each of many trajectories.
   /// The second round of that also shows whether the emulator's mean can screen the pools.
@@ -57,6 +56,9 @@ class ExpectedPosterior {
   /// Noise in log Z goes with bias in the weights of modes. So where many runs need tempering, the
   /// particles double, up to three times, while that noise is large and the main run stays cheap.
   void choose_particles();
+  /// The main run, with as many trajectories as the standard needs, and its health.
+  EpResult sample(std::vector<InnerRun>& runs);
+  void strengthen(std::vector<InnerRun> runs);
   /// Runs some of a batch's trajectories again, and returns how far their log Z rose.
   Vector repeat(std::string_view stage, const std::vector<InnerRun>& runs, const Batch& batch,
                 Index count, bool guided);
@@ -70,7 +72,6 @@ class ExpectedPosterior {
   InnerSampler sampler_;
   std::optional<PoolPlan> plan_;
   Estimate noise_;
-  bool lost_mode_ = false;  ///< The search found one that the runs cannot use.
 };
 
 }  // namespace emubayes::detail

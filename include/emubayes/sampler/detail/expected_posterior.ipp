@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/core/progress.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
@@ -25,7 +26,6 @@
 #include "emubayes/sampler/detail/guide.hpp"
 #include "emubayes/sampler/detail/inner_runs.hpp"
 #include "emubayes/sampler/detail/inner_sampler.hpp"
-#include "emubayes/sampler/detail/mode_search.hpp"
 #include "emubayes/sampler/detail/pool.hpp"
 #include "emubayes/sampler/detail/pooling.hpp"
 #include "emubayes/sampler/detail/smc.hpp"
@@ -40,12 +40,11 @@ inline constexpr Index many_trajectories = 200;
 // The default where trajectories share their work.
 inline constexpr Index shared_trajectories = 1000;
 
-// If nearly all need tempering anyway, as on a thin curved sheet, pools save little, and their few
-// heavy points are a worse start than the prior.
+// If nearly all need tempering anyway, as on a thin curved sheet, they share little of their work.
 inline constexpr double most_shared_tempering = 0.9;
-inline constexpr double hopeless_temperatures = 5;
-inline constexpr double near_temperatures = 2.5;
 inline constexpr double most_tempered_share = 0.5;
+// Where a pool leaves more temperatures than this, its weights alone give no draws to learn from.
+inline constexpr double most_refined_temperatures = 5;
 
 // A mode that is 10 below the best in log-likelihood keeps an eighth of its height.
 inline constexpr double flattening = 0.2;
@@ -53,14 +52,16 @@ inline constexpr double flattening = 0.2;
 inline constexpr double round_budget = 2e10;
 
 // Tuning aims at a noise in log Z at which the weights of modes are off by a few percent, within
-// about half a minute of one core.
+// about ten seconds of one core.
 inline constexpr Index tuning_trajectories = 16;
 inline constexpr int most_doublings = 3;
 inline constexpr double wanted_noise = 0.22;
-inline constexpr double tuning_budget = 3e11;
+inline constexpr double tuning_budget = 1.5e11;
 
 // At a noise of 0.6, a narrow mode of weight 0.7 got 0.59.
 inline constexpr double most_healthy_noise = 0.5;
+// Four times the particles about halve the noise, which must leave a margin.
+inline constexpr double most_mendable_noise = 0.8;
 inline constexpr double most_collapsed_share = 0.05;
 
 inline Estimate noise_of(const Vector& rises) {
@@ -96,26 +97,51 @@ EMUBAYES_INLINE EpResult ExpectedPosterior::run() {
       count_ >= many_trajectories)
     choose_particles();
 
+  std::vector<InnerRun> runs;
+  EpResult result = sample(runs);
+  // Runs that are a little too noisy are mended by a guide that has seen them, a larger pool and
+  // more particles.
+  if (!result.health.healthy && !sampler_.stopped() && options_.most_effort > 1 &&
+      !options_.smc.particles && noise_.value < most_mendable_noise) {
+    std::vector<InnerRun> again;
+    strengthen(runs);
+    if (EpResult better = sample(again); better.complete) {
+      result = std::move(better);
+      runs = std::move(again);
+    }
+  }
+  if (options_.gap && !sampler_.stopped()) result.gap = measure_gap(runs);
+  return result;
+}
+
+EMUBAYES_INLINE EpResult ExpectedPosterior::sample(std::vector<InnerRun>& runs) {
   const Batch batch = next_batch(count_);
-  std::vector<InnerRun> runs = sampler_.run("sampling", problem_.trajectories, batch);
+  runs = sampler_.run("sampling", problem_.trajectories, batch);
   EpResult result{pool_draws(runs, count_, problem_.prior.dimension)};
   for (Index effort = 1;
        effort < options_.most_effort && result.complete && !meets_standard(result.draws);) {
     const Index more = std::min(effort, options_.most_effort - effort);
     effort += more;
     require_room_for_draws(effort * count_, batch.keep, problem_.prior.dimension);
-
     for (InnerRun& one : sampler_.run("sampling", problem_.trajectories, next_batch(more * count_)))
       runs.push_back(std::move(one));
     result = {pool_draws(runs, effort * count_, problem_.prior.dimension)};
   }
   result.log_evidences = collect(runs, &InnerRun::log_evidence);
   if (runs.empty()) return result;
-
   append(result.warnings, sampler_.warnings);
   check_health(runs, batch, result);
-  if (options_.gap && !sampler_.stopped()) result.gap = measure_gap(runs);
   return result;
+}
+
+EMUBAYES_INLINE void ExpectedPosterior::strengthen(std::vector<InnerRun> runs) {
+  constexpr Index draws_to_learn = 4;
+  sampler_.settings.particles *= 4;
+  if (!plan_) return;
+  for (InnerRun& one : runs)
+    one.points = copy_of(columns(one.points, 0, std::min(one.points.cols(), draws_to_learn)));
+  sampler_.learn(runs);
+  plan_->double_pool();
 }
 
 EMUBAYES_INLINE Batch ExpectedPosterior::next_batch(Index count) const {
@@ -139,10 +165,12 @@ EMUBAYES_INLINE void ExpectedPosterior::find_guide() {
   const double tempering = mean_of(collect(from_prior, &InnerRun::evaluations)) * costs.trajectory;
   const Index most_runs = (targets.together ? 8 : 4) * first;
   const Index runs = std::clamp(static_cast<Index>(round_budget / tempering), 2 * first, most_runs);
+  // A short run has few trajectories to share a pool. But one that is small beside the particles saves no tempering.
+  const double most_pool = count_ < many_trajectories ? std::clamp(square(0.5 * static_cast<double>(particles)), 1024.0, 32768.0) : 32768;
   const auto pool = std::max(
       8 * particles,
       static_cast<Index>(std::clamp(0.5 * tempering / (costs.member + costs.pool / 8), 1024.0,
-                                    count_ < many_trajectories ? 1024.0 : 32768.0)));
+                                    most_pool)));
   const auto round = [&](const Targets& of, Index count, Index size) {
     return sampler_.run(
         stage, of,
@@ -152,34 +180,33 @@ EMUBAYES_INLINE void ExpectedPosterior::find_guide() {
   const std::vector<InnerRun> early = round(targets, runs / 2, pool / 2);
   sampler_.learn(early);
   // A short run gets a short search.
-  const Found found =
-      sampler_.search(stage, problem_.plug_in, static_cast<double>(count_) / many_trajectories);
-  lost_mode_ = found == Found::far_mode;
-  if (!lost_mode_ && (sampler_.stopped() ||
-                      mean_of(collect(early, &InnerRun::temperatures)) > hopeless_temperatures))
-    return;
-  if (targets.together && runs < most_runs) refine_guide(pool);
+  sampler_.search(stage, problem_.plug_in, static_cast<double>(count_) / many_trajectories);
+  if (sampler_.stopped()) return;
+  if (targets.together && runs < most_runs && mean_of(collect(early, &InnerRun::temperatures)) <= most_refined_temperatures) refine_guide(pool);
   const std::vector<InnerRun> pilot = round(targets, runs, pool);
   sampler_.learn(pilot);
   if (!sampler_.stopped())
     plan_.emplace(pilot, pool, costs, sampler_.settings, options_.draws_per_trajectory);
-  // Only the guide knows of a mode that SMC from the prior loses, so a pool that comes near is
-  // kept.
-  if (plan_ && plan_->tempered_share() > most_shared_tempering &&
-      (!lost_mode_ || mean_of(collect(pilot, &InnerRun::temperatures)) > near_temperatures))
-    plan_.reset();
-  lost_mode_ = lost_mode_ && !plan_;
 }
 
 EMUBAYES_INLINE void ExpectedPosterior::refine_guide(Index pool) {
   constexpr double least_kept_efficiency = 0.7;
+  constexpr double most_screened_spread = 1.5;
+  double spread = 0;
   const auto round = [&] {
     const auto runs = sampler_.run("tuning", problem_.trajectories, {128, 8, 2, pool, {}, 1.5});
     sampler_.learn(runs);
-    return sampler_.stopped() ? 0 : mean_of(collect(runs, &InnerRun::efficiency));
+    if (sampler_.stopped()) return 0.0;
+    spread = std::sqrt(sample_variance(collect(runs, &InnerRun::log_evidence)));
+    return mean_of(collect(runs, &InnerRun::efficiency));
   };
   const double efficiency = round();
   if (efficiency > 0.05 * Pool::surviving_share) return;
+  // Where log Z varies much, the trajectories' posteriors are unlike the mean's.
+  if (spread > most_screened_spread) {
+    round();
+    return;
+  }
   sampler_.screen = problem_.plug_in;
   if (round() < least_kept_efficiency * efficiency) {
     sampler_.screen = nullptr;
@@ -193,18 +220,19 @@ EMUBAYES_INLINE void ExpectedPosterior::refine_guide(Index pool) {
 
 EMUBAYES_INLINE void ExpectedPosterior::choose_particles() {
   for (int doubling = 0; doubling < most_doublings; ++doubling) {
-    if (plan_ && std::ldexp(plan_->cost_per_run(), doubling + 1) * static_cast<double>(count_) >
-                     tuning_budget)
+    if (plan_ && plan_->cost_per_run(2 << doubling) * static_cast<double>(count_) > tuning_budget)
       return;
     Batch batch = next_batch(tuning_trajectories);
     if (plan_) batch.families = 2;
     const auto runs = sampler_.run("tuning", problem_.trajectories, batch);
     if (sampler_.stopped()) return;
-    const double evaluations =
-        mean_of(collect(runs, &InnerRun::evaluations)) * static_cast<double>(count_);
-    if (2 * evaluations * problem_.costs.trajectory > tuning_budget) return;
-    if (!(noise_of(repeat("tuning", runs, batch, tuning_trajectories, true)).value > wanted_noise))
-      return;
+    const double affordable =
+        tuning_budget / (mean_of(collect(runs, &InnerRun::evaluations)) *
+                         static_cast<double>(count_) * problem_.costs.trajectory);
+    if (affordable < 2) return;
+    const double noise = noise_of(repeat("tuning", runs, batch, tuning_trajectories, true)).value;
+    // A noise that the budget cannot make healthy ends in a warning either way.
+    if (!(noise > wanted_noise && noise < most_healthy_noise * std::sqrt(affordable))) return;
     sampler_.settings.particles *= 2;
   }
 }
@@ -242,7 +270,7 @@ EMUBAYES_INLINE void ExpectedPosterior::check_health(const std::vector<InnerRun>
   health = {sampler_.settings.particles, mean_of(collect(runs, &InnerRun::temperatures)),
             mean_of(collect(runs, &InnerRun::collapsed)), noise_.value};
   health.healthy = !sampler_.stopped() && health.collapsed <= most_collapsed_share &&
-                   noise_.value <= most_healthy_noise && missed < 2 && !lost_mode_;
+                   noise_.value <= most_healthy_noise && missed < 2;
   if (health.healthy) return;
   if (sampler_.stopped()) {
     result.warnings.push_back(
@@ -256,7 +284,7 @@ EMUBAYES_INLINE void ExpectedPosterior::check_health(const std::vector<InnerRun>
                rounded(noise_.value), ", and ", std::round(100 * health.collapsed),
                "% of the runs ended with mostly copied particles. ",
                missed < 2 ? "" : "Runs from the prior found mass that the others missed. ",
-               lost_mode_ ? "A search found a mode that these runs may have missed. " : "",
+
                "Modes may have the wrong weights. Run again with more than ", health.particles,
                " particles, and compare."}));
 }
@@ -268,6 +296,7 @@ EMUBAYES_INLINE std::optional<GapReport> ExpectedPosterior::measure_gap(
   constexpr double closed_form_share = 0.1;
   constexpr double closed_form_budget = 1e11;
   constexpr double fewest_evaluations = 4000;
+  constexpr double dear_closed_form = 1e6;
   const Costs& costs = problem_.costs;
   const double per_run = plan_ ? plan_->cost_per_run()
                                : mean_of(collect(runs, &InnerRun::evaluations)) * costs.trajectory;
@@ -279,7 +308,8 @@ EMUBAYES_INLINE std::optional<GapReport> ExpectedPosterior::measure_gap(
                         costs.closed_form > 25 * costs.trajectory;
   if (!problem_.closed_form || too_dear) return gap_report(evidences, std::nullopt, noise_);
   const auto reference =
-      sample_eup_reference(sampler_, problem_.closed_form, problem_.prior.dimension, evaluations);
+      sample_eup_reference(sampler_, problem_.closed_form, problem_.prior.dimension, evaluations,
+                           costs.closed_form > dear_closed_form);
   if (!reference) return std::nullopt;
   return gap_report(evidences, reference->log_evidence, noise_,
                     marginal_difference(halves_of(runs), reference->draws));

@@ -75,7 +75,7 @@ EMUBAYES_INLINE std::optional<Guide> Guide::for_prior(const AnyPrior& prior, Rng
 }
 
 EMUBAYES_INLINE void Guide::cover(Layer layer, const Matrix& inputs) {
-  constexpr Index most_components = 7;
+  const Index most_components = layer == Layer::posterior ? 15 : 7;
   constexpr Index draws_per_input_and_component = 20;
   constexpr double wide_share = 0.08;
   const Index components = std::clamp<Index>(

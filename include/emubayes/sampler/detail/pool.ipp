@@ -89,7 +89,7 @@ EMUBAYES_INLINE std::optional<Pool::Outcome> Pool::sample(
     const double* log_likelihoods, const std::function<BatchLikelihood()>& likelihood,
     const SmcSettings& settings, Wanted wanted, Rng& rng, Monitor& monitor) {
   constexpr double cooling = 0.7;
-  constexpr double least_power = 1e-6;
+  constexpr int most_coolings = 40;
   Outcome outcome{{.particles = {}, .invalid = std::exchange(invalid_, 0)}, 0};
   SmcRun& run = outcome.run;
   for (Index i = 0; i < weights_.size(); ++i)
@@ -109,10 +109,22 @@ EMUBAYES_INLINE std::optional<Pool::Outcome> Pool::sample(
   }
 
   const AnyPrior& prior = guide_.prior();
-  for (run.temperature = 1; effective > 0 && run.temperature > least_power;
-       run.temperature *= cooling) {
-    run.log_evidence = weigh(run.temperature);
-    if (effective_size() < 0.5 * static_cast<double>(settings.particles)) continue;
+  int too_hot = -1;
+  int cool = 0;
+  const auto serves = [&](int coolings) {
+    const double power = std::pow(cooling, coolings);
+    if (power != run.temperature) run.log_evidence = weigh(run.temperature = power);
+    return effective_size() >= 0.5 * static_cast<double>(settings.particles);
+  };
+  run.temperature = 1;
+  while (effective > 0 && cool <= most_coolings && !serves(cool))
+    too_hot = std::exchange(cool, cool + 1 + cool / 2);
+  if (effective > 0 && cool <= most_coolings) {
+    while (cool - too_hot > 1) {
+      const int middle = (cool + too_hot) / 2;
+      (serves(middle) ? cool : too_hot) = middle;
+    }
+    serves(cool);
     run.particles = resampled(particles_, weights_, settings.particles, rng);
     run.particles.log_start = tabulate(settings.particles, [&](Index i) {
       return prior.log_density(column(run.particles.points, i));

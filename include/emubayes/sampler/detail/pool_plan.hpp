@@ -18,9 +18,15 @@ class PoolPlan {
 
   /// The number of families gives each of an emulator's variants as many.
   [[nodiscard]] Batch batch(Index count) const;
+  void double_pool() {
+    pool_ *= 2;
+    weighting_ *= 2;
+  }
   /// The share of the runs that the pool leaves to tempering.
   [[nodiscard]] double tempered_share() const { return tempered_share_; }
-  [[nodiscard]] double cost_per_run() const { return cost_; }
+  [[nodiscard]] double cost_per_run(double times_the_particles = 1) const {
+    return weighting_ + times_the_particles * tempering_;
+  }
 
  private:
   Index keep_;
@@ -28,7 +34,7 @@ class PoolPlan {
   Index pool_ = 0;
   Index members_ = 1;
   double tempered_share_ = 1;
-  double cost_ = infinity;
+  double weighting_ = 0, tempering_ = 0;  ///< Their costs for one run.
 };
 
 }  // namespace emubayes::detail

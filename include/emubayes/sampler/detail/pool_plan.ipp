@@ -40,6 +40,8 @@ EMUBAYES_INLINE PoolPlan::PoolPlan(const std::vector<InnerRun>& pilot, Index pil
   // A family's draws all come from one pool, which no diagnostic can see. Holding them to this
   // share of its effective size keeps the true Monte Carlo error within a fifth of the printed one.
   constexpr double most_drawn_share = 0.4;
+  // A tempered run is noisier than a weighted one, so its time counts for more.
+  constexpr double tempering_penalty = 2;
 
   const Vector efficiencies = collect(pilot, &InnerRun::efficiency);
   const Vector evaluations = collect(pilot, &InnerRun::evaluations);
@@ -52,6 +54,7 @@ EMUBAYES_INLINE PoolPlan::PoolPlan(const std::vector<InnerRun>& pilot, Index pil
   const double worth = draws_worth(pilot, keep);
   const double wanted = Pool::enough(settings, keep);
 
+  double least = infinity;
   for (Index size = std::max(least_pool, 4 * settings.particles); size <= most_pool || pool_ == 0;
        size *= 2) {
     const auto points = static_cast<double>(size);
@@ -63,13 +66,15 @@ EMUBAYES_INLINE PoolPlan::PoolPlan(const std::vector<InnerRun>& pilot, Index pil
         efficiencies, [&](double efficiency) { return efficiency * gain < wanted ? 1.0 : 0.0; }));
     const double members =
         std::floor(std::clamp(most_drawn_share * joint * points / worth, 1.0, most_members));
-    const double used =
-        std::min(members, costs.member < costs.trajectory ? (share > 0.9 ? 16 : most_members) : 4);
+    const double used = std::min(members, costs.member < costs.trajectory ? most_members : 4);
 
-    const double cost =
-        points * (costs.member + costs.pool / used) + share * per_tempering * costs.trajectory;
-    if (cost >= cost_) continue;
-    cost_ = cost;
+    const double weighting = points * (costs.member + costs.pool / used);
+    // A larger pool also lets tempering start from a higher power.
+    const double tempering = share * per_tempering * std::pow(growth, -0.1) * costs.trajectory;
+    if (weighting + tempering_penalty * tempering >= least) continue;
+    least = weighting + tempering_penalty * tempering;
+    weighting_ = weighting;
+    tempering_ = tempering;
     pool_ = size;
     members_ = static_cast<Index>(used);
     tempered_share_ = share;

@@ -33,8 +33,8 @@ struct Reference {
 /// differences of particles, which follow ridges and cross between modes.
 class Mover {
  public:
-  /// `start` has the moments of the prior, if those are known.
-  Mover(Weigher& weigher, const Particles& first, const std::optional<Gaussian>& start, Rng& rng);
+  /// `prior` has the moments of the prior, if those are known.
+  Mover(Weigher& weigher, const Particles& first, const std::optional<Gaussian>& prior, Rng& rng);
 
   Index proposed = 0;
   Index accepted = 0;

@@ -29,7 +29,7 @@ EMUBAYES_INLINE std::optional<Reference> Reference::of(Gaussian gaussian) {
 }
 
 EMUBAYES_INLINE Mover::Mover(Weigher& weigher, const Particles& first,
-                             const std::optional<Gaussian>& start, Rng& rng)
+                             const std::optional<Gaussian>& prior, Rng& rng)
     : weigher_(weigher), rng_(rng), dimension_(first.points.rows()) {
   const Index half = (first.points.cols() + 1) / 2;
   proposals_ = first.first(half);
@@ -38,7 +38,7 @@ EMUBAYES_INLINE Mover::Mover(Weigher& weigher, const Particles& first,
   if (half < particles_per_input * dimension_) {
     Gaussian spread = column_moments(first.points);
     spread.covariance = diagonal_matrix(diagonal_of(spread.covariance));
-    fixed_ = Reference::of(start.value_or(spread));
+    fixed_ = Reference::of(prior.value_or(spread));
   }
   kinds_[differences].size = 1.7 / std::sqrt(static_cast<double>(dimension_));
 }
