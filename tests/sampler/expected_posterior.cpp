@@ -238,6 +238,34 @@ TEST_CASE("an inner sampler that is too weak is reported", "[ep]") {
                     "unhealthy"));
 }
 
+TEST_CASE("a sampler that may run longer mends an inner sampler that is a little weak", "[ep]") {
+  // Ever thinner shells, which take the noise from healthy to beyond mending.
+  double before = 0;
+  double after = 0;
+  for (int step = 0; step < 10; ++step) {
+    const double sharpness = 1e5 * std::pow(1.5, step);
+    const auto problem = test::density_problem(test::unit_cube(4), [=](const eb::Vector& u) {
+      return -sharpness * std::pow((u.array() - 0.5).matrix().norm() - 0.4, 2);
+    });
+    const auto health = [&](eb::Index effort) {
+      return eb::sample_ep(
+                 problem,
+                 {.trajectories = 32, .gap = false, .smc = {.moves = 2}, .most_effort = effort})
+          .health;
+    };
+    const eb::InnerHealth plain = health(1);
+    const eb::InnerHealth longer = health(2);
+    CHECK(plain.particles == 64);
+    if (longer.particles == 64) {
+      CHECK((longer.healthy || longer.log_evidence_noise >= 0.8));
+      continue;
+    }
+    before += plain.log_evidence_noise;
+    after += longer.log_evidence_noise;
+  }
+  CHECK(after < before);
+}
+
 TEST_CASE("the EP's MCSE matches the scatter of its estimates over seeds", "[ep]") {
   constexpr eb::Index seeds = 100;
   eb::Vector means(seeds);

@@ -20,8 +20,7 @@ struct PilotPlan {
   Execution execution;
   SmcOptions smc;
   /// The share of the default length that the chains will run. A short run is a first look, and
-  /// gets a
-  /// smaller pilot and a far smaller search for modes.
+  /// gets a smaller pilot and a far smaller search for modes.
   double share;
 };
 

@@ -44,9 +44,8 @@ class Pool {
 
   /// The posterior with these log-likelihoods at inputs(). Where too few points carry the weight,
   /// the weights serve for as high a power of the likelihood as they can, and SMC goes on from
-  /// there
-  /// with `likelihood()`. It never tempers the guide itself: where moves are slow, that would leave
-  /// the draws too much like the guide. Nothing if the monitor stopped it.
+  /// there with `likelihood()`. It never tempers the guide itself: where moves are slow, that would
+  /// leave the draws too much like the guide. Nothing if the monitor stopped it.
   std::optional<Outcome> sample(const double* log_likelihoods,
                                 const std::function<BatchLikelihood()>& likelihood,
                                 const SmcSettings& settings, Wanted wanted, Rng& rng,

@@ -109,12 +109,15 @@ EMUBAYES_INLINE std::optional<Pool::Outcome> Pool::sample(
   }
 
   const AnyPrior& prior = guide_.prior();
+  // Asking for half of the particles takes up to a third more moves, for no less noise.
+  const auto particles = static_cast<double>(settings.particles);
+  const double start_size = std::clamp(24.0, 0.25 * particles, 0.5 * particles);
   int too_hot = -1;
   int cool = 0;
   const auto serves = [&](int coolings) {
     const double power = std::pow(cooling, coolings);
     if (power != run.temperature) run.log_evidence = weigh(run.temperature = power);
-    return effective_size() >= 0.5 * static_cast<double>(settings.particles);
+    return effective_size() >= start_size;
   };
   run.temperature = 1;
   while (effective > 0 && cool <= most_coolings && !serves(cool))
