@@ -13,7 +13,7 @@
 namespace emubayes {
 
 /// The `most_effort` that calibrate and the program allow.
-inline constexpr Index thorough_effort = 16;
+inline constexpr Index thorough_effort = 32;
 
 /// Of adaptive tempered sequential Monte Carlo (SMC).
 struct SmcOptions {

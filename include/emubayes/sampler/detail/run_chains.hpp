@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "emubayes/core/concepts.hpp"
+#include "emubayes/core/detail/spaced_draws.hpp"
 #include "emubayes/core/detail/streams.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/execution/exchange.hpp"
@@ -76,19 +77,26 @@ SampleResult run_to_standard(ChainPlan plan,
 template <class Dynamics, Prior P, Proposal Q>
 SampleResult run_chains(const ChainPlan& plan, const Dynamics& dynamics, const P& prior,
                         const Pilot& pilot, const Q& given) {
+  constexpr Index most_draws_to_learn = 4000;
   const auto dimension = static_cast<Index>(prior.dimension());
   if (pilot.points.size() == 0) return nothing_yet(dimension);
+  const Matrix first_cloud = transposed(rows(pilot.points, 0, dimension));
+  Matrix cloud = first_cloud;
   SampleResult result = run_to_standard(plan, [&](const ChainPlan& now) {
     Q proposal = given;
-    if constexpr (AdaptiveProposal<Q>)
-      proposal.start(transposed(rows(pilot.points, 0, dimension)), now.length.warmup);
-    return run_blocks(now, dimension, [&](Share share, Monitor& monitor) {
+    if constexpr (AdaptiveProposal<Q>) proposal.start(cloud, now.length.warmup);
+    SampleResult one = run_blocks(now, dimension, [&](Share share, Monitor& monitor) {
       ChainBlock<Dynamics, P, Q> block(dynamics, prior, now.length);
       for (Index c = share.first; c < share.first + share.count; ++c)
         block.add(column(pilot.points, c % pilot.points.cols()), proposal,
                   stream(now.execution.seed, Purpose::chain, c));
       return run_block(block, monitor);
     });
+    // A longer run starts from the same points, but its proposal knows where this one went.
+    if (const Index count = std::min(one.draws.size(), most_draws_to_learn);
+        count > 0 && now.most_effort > 1)
+      cloud = stacked(first_cloud, transposed(spaced_draws(one.draws, count)));
+    return one;
   });
   result.invalid_densities += pilot.invalid;
   append(result.warnings, pilot.warnings);
