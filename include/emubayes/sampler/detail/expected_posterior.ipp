@@ -7,13 +7,13 @@
 #include <utility>
 #include <vector>
 
-#include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/core/progress.hpp"
 #include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/core/warning.hpp"
 #include "emubayes/detail/execution/monitor.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
+#include "emubayes/detail/numerics/special.hpp"
 #include "emubayes/detail/require.hpp"
 #include "emubayes/detail/text.hpp"
 #include "emubayes/diagnostics/detail/gap_estimate.hpp"
@@ -165,12 +165,15 @@ EMUBAYES_INLINE void ExpectedPosterior::find_guide() {
   const double tempering = mean_of(collect(from_prior, &InnerRun::evaluations)) * costs.trajectory;
   const Index most_runs = (targets.together ? 8 : 4) * first;
   const Index runs = std::clamp(static_cast<Index>(round_budget / tempering), 2 * first, most_runs);
-  // A short run has few trajectories to share a pool. But one that is small beside the particles saves no tempering.
-  const double most_pool = count_ < many_trajectories ? std::clamp(square(0.5 * static_cast<double>(particles)), 1024.0, 32768.0) : 32768;
+  // A short run has few trajectories to share a pool. But one that is small beside the particles
+  // saves no tempering.
+  const double most_pool =
+      count_ < many_trajectories
+          ? std::clamp(square(0.5 * static_cast<double>(particles)), 1024.0, 32768.0)
+          : 32768;
   const auto pool = std::max(
-      8 * particles,
-      static_cast<Index>(std::clamp(0.5 * tempering / (costs.member + costs.pool / 8), 1024.0,
-                                    most_pool)));
+      8 * particles, static_cast<Index>(std::clamp(
+                         0.5 * tempering / (costs.member + costs.pool / 8), 1024.0, most_pool)));
   const auto round = [&](const Targets& of, Index count, Index size) {
     return sampler_.run(
         stage, of,
@@ -182,7 +185,9 @@ EMUBAYES_INLINE void ExpectedPosterior::find_guide() {
   // A short run gets a short search.
   sampler_.search(stage, problem_.plug_in, static_cast<double>(count_) / many_trajectories);
   if (sampler_.stopped()) return;
-  if (targets.together && runs < most_runs && mean_of(collect(early, &InnerRun::temperatures)) <= most_refined_temperatures) refine_guide(pool);
+  if (targets.together && runs < most_runs &&
+      mean_of(collect(early, &InnerRun::temperatures)) <= most_refined_temperatures)
+    refine_guide(pool);
   const std::vector<InnerRun> pilot = round(targets, runs, pool);
   sampler_.learn(pilot);
   if (!sampler_.stopped())
@@ -259,6 +264,10 @@ EMUBAYES_INLINE void ExpectedPosterior::check_health(const std::vector<InnerRun>
                                                      const Batch& batch, EpResult& result) {
   constexpr std::string_view stage = "checking the inner sampler";
   noise_ = noise_of(repeat(stage, runs, batch, count_ < 400 ? 16 : 32, true));
+  // A few trajectories make most of the noise, so near the limit it is measured again on more.
+  if (count_ >= 400 && noise_.value > 0.8 * most_healthy_noise &&
+      noise_.value < 2 * most_healthy_noise)
+    noise_ = noise_of(repeat(stage, runs, batch, 160, true));
   // Weights cannot show mass that the guide misses. SMC from the prior can: its estimate of Z is
   // unbiased, so it is twenty times too high less than once in twenty.
   const Vector rises =
