@@ -32,6 +32,22 @@ TEST_CASE("a family's product gives what each member gives alone", "[gp]") {
   }
 }
 
+TEST_CASE("latent GPs that share their terms have the values that they have apart", "[gp]") {
+  const eb::Matrix points = eb::latin_hypercube(test::unit_cube(2), 37).transpose();
+  const eb::detail::LatentGps gps = three_outputs(eb::Structure::separable).latent();
+  REQUIRE(eb::detail::kins_of(*gps.list()).front().count > 1);
+  for (const auto& shared : {gps.family(1, 2).member(3), gps.mean_trajectory()}) {
+    const eb::detail::LatentTrajectory apart(shared.latents(), nullptr, shared.paths());
+    eb::Matrix values(shared.outputs(), points.cols());
+    shared.evaluate_columns(points, values);
+    for (eb::Index i = 0; i < points.cols(); ++i) {
+      const eb::Vector u = eb::detail::column(points, i);
+      CHECK(eb::detail::column(values, i) == shared(u));
+      CHECK(test::largest(shared(u) - apart(u)) < 1e-8);
+    }
+  }
+}
+
 TEST_CASE("members of families have the emulator's law, and are uncorrelated", "[gp]") {
   const auto gp = eb::condition_gp<eb::Matern52>(
       test::vec({0.1, 0.3, 0.9}), test::vec({1, 0, 2}),

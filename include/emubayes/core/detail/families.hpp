@@ -30,10 +30,18 @@ concept HasFamilies = requires(const E emulator, Index i) {
   emulator.variant_count();
 };
 
+/// Rough times per point, in multiply-adds.
+struct FamilyCosts {
+  double alone = 0;   ///< Of one member, evaluated by itself.
+  double shared = 0;  ///< Of what the members share when they are evaluated together.
+  double member = 0;  ///< Of each member, then.
+};
+
 /// One that may be able to evaluate a whole family at once.
 template <class E>
 concept EvaluatesFamilies = HasFamilies<E> && requires(const E emulator, Index i) {
   emulator.evaluates_families();
+  emulator.family_costs();
   emulator.family(std::uint64_t{}, i);
 };
 

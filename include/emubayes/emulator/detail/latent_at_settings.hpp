@@ -10,6 +10,7 @@
 
 #include "emubayes/core/concepts.hpp"
 #include "emubayes/core/detail/batch.hpp"
+#include "emubayes/core/detail/families.hpp"
 #include "emubayes/core/detail/field.hpp"
 #include "emubayes/core/detail/joint_law.hpp"
 #include "emubayes/core/detail/layout.hpp"
@@ -112,6 +113,12 @@ class LatentAtSettings {
     requires is_gp
   {
     return layout_->count() == 1;
+  }
+
+  [[nodiscard]] FamilyCosts family_costs() const
+    requires is_gp
+  {
+    return whole_->family_costs();
   }
 
   [[nodiscard]] GpFamily family(std::uint64_t seed, Index number) const

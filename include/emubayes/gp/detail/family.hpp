@@ -11,8 +11,10 @@
 #include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/gp/detail/conditioning.hpp"
 #include "emubayes/gp/detail/frequencies.hpp"
+#include "emubayes/gp/detail/kin.hpp"
 #include "emubayes/gp/detail/latent_gp.hpp"
 #include "emubayes/gp/detail/panel_product.hpp"
+#include "emubayes/gp/detail/path.hpp"
 #include "emubayes/gp/detail/trajectory.hpp"
 
 namespace emubayes::detail {
@@ -33,22 +35,12 @@ class GpFamily {
   void evaluate(const MatrixView& points, Index members, const Visitor& use) const;
 
  private:
-  /// Few enough points that their terms stay in the cache.
-  static constexpr Index block = 32;
-
-  /// Consecutive latent GPs with one kernel, which share their terms too.
-  struct Kin {
-    Index first, count;
-    Waves waves;
-    Index cosines, sines, trend;  ///< Where each kind of term starts.
-  };
+  static constexpr Index block = Kin::block;
 
   [[nodiscard]] const LatentGp& gp(Index j) const { return (*latents_)[to_size(j)]; }
   [[nodiscard]] Path path(const Kin& kin, Index j, Index member) const;
-  /// A row per member of each latent GP. The terms are the kernel row, the cosines, the sines, and
-  /// then 1 and the stored coordinates.
+  /// A row per member of each latent GP.
   [[nodiscard]] PackedMatrix coefficients(const Kin& kin, Index members) const;
-  void write_terms(const Kin& kin, const Matrix& inputs, Index count, Matrix& terms) const;
 
   LatentList latents_;
   std::shared_ptr<const Layout> layout_;

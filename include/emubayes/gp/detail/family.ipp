@@ -12,32 +12,30 @@
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/detail/numerics/simd.hpp"
-#include "emubayes/detail/numerics/simd_math.hpp"
 #include "emubayes/gp/detail/conditioning.hpp"
 #include "emubayes/gp/detail/family.hpp"
 #include "emubayes/gp/detail/frequencies.hpp"
 #include "emubayes/gp/detail/kernel_rows.hpp"
+#include "emubayes/gp/detail/kin.hpp"
 #include "emubayes/gp/detail/latent_gp.hpp"
 #include "emubayes/gp/detail/panel_product.hpp"
+#include "emubayes/gp/detail/path.hpp"
 #include "emubayes/gp/detail/trajectory.hpp"
 
 namespace emubayes::detail {
 
 EMUBAYES_INLINE GpFamily::GpFamily(LatentList latents, std::shared_ptr<const Layout> layout,
                                    const Frequencies& spectrum, Index features, Rng rng)
-    : latents_(std::move(latents)), layout_(std::move(layout)), seed_(rng()) {
-  for (Index first = 0, end = 0; first < std::ssize(*latents_); first = end) {
-    Index quietest = first;
-    for (; end < std::ssize(*latents_) &&
-           same_entries(gp(end).scaled_runs(), gp(first).scaled_runs());
-         ++end) {
-      if (least(gp(end).noise()) < least(gp(quietest).noise())) quietest = end;
+    : latents_(std::move(latents)),
+      layout_(std::move(layout)),
+      seed_(rng()),
+      kins_(kins_of(*latents_)) {
+  for (Kin& kin : kins_) {
+    Index quietest = kin.first;
+    for (Index j = kin.first; j < kin.first + kin.count; ++j) {
+      if (least(gp(j).noise()) < least(gp(quietest).noise())) quietest = j;
     }
-    Waves waves = draw_waves(spectrum, gp(quietest), features, rng);
-    const Index cosines = simd::whole_registers(gp(first).runs());
-    const Index count = simd::whole_registers(waves.shares.size());
-    kins_.push_back(
-        {first, end - first, std::move(waves), cosines, cosines + count, cosines + 2 * count});
+    kin.waves = draw_waves(spectrum, gp(quietest), features, rng);
   }
 }
 
@@ -51,48 +49,19 @@ EMUBAYES_INLINE LatentTrajectory GpFamily::member(Index number) const {
   for (const Kin& kin : kins_) {
     for (Index j = kin.first; j < kin.first + kin.count; ++j) paths.push_back(path(kin, j, number));
   }
-  return {latents_, layout_, std::move(paths)};
+  return {latents_, layout_, std::move(paths), kins_};
 }
 
 EMUBAYES_INLINE PackedMatrix GpFamily::coefficients(const Kin& kin, Index members) const {
   const Index lanes = simd::whole_registers(members);
-  Matrix by_row = zeros(kin.trend + 1 + gp(0).dimension(), lanes * kin.count);
+  Matrix by_row = zeros(kin.terms(gp(0)), lanes * kin.count);
   for (Index j = kin.first; j < kin.first + kin.count; ++j) {
-    const Vector prior_mean = gp(j).prior_mean();
     for (Index member = 0; member < members; ++member) {
       const Path one = path(kin, j, member);
-      double* const to = column_data(by_row, (j - kin.first) * lanes + member);
-      std::copy_n(one.weights.data(), kin.cosines, to);
-      // a cos(x + phase) = a cos(phase) cos(x) - a sin(phase) sin(x)
-      for (Index i = 0; i < kin.sines - kin.cosines; i += simd::width) {
-        const simd::Pack amplitude = simd::load(one.amplitudes.data() + i);
-        const simd::Pack phase = simd::load(one.phases.data() + i);
-        simd::store(to + kin.cosines + i, amplitude * simd::cos_turns(phase));
-        simd::store(to + kin.sines + i, amplitude * simd::cos_turns(phase + 0.25));
-      }
-      std::copy_n(prior_mean.data(), prior_mean.size(), to + kin.trend);
-      add_scaled(to + kin.trend, 1, one.trend.data(), one.trend.size());
+      kin.write_coefficients(gp(j), &one, column_data(by_row, (j - kin.first) * lanes + member));
     }
   }
   return PackedMatrix(by_row);
-}
-
-EMUBAYES_INLINE void GpFamily::write_terms(const Kin& kin, const Matrix& inputs, Index count,
-                                           Matrix& terms) const {
-  const LatentGp& latent = gp(kin.first);
-  Matrix scaled = inputs;
-  std::array<double, block + simd::width> unused{};
-  latent.prepare(inputs, count, scaled, unused.data());
-  const Queries queries{scaled.data(), scaled.rows(), count};
-  latent.support().points.kernel_rows(latent.kind(), queries, latent.support().weights.data(),
-                                      unused.data(), terms.data(), terms.rows());
-  for (Index i = 0; i < count; ++i) {
-    double* const to = column_data(terms, i);
-    to[kin.trend] = 1;
-    for (Index k = 0; k < scaled.cols(); ++k) to[kin.trend + 1 + k] = scaled(i, k);
-  }
-  kin.waves.frequencies.wave_rows(queries, terms.data() + kin.cosines, terms.data() + kin.sines,
-                                  terms.rows());
 }
 
 EMUBAYES_INLINE void GpFamily::evaluate(const MatrixView& points, Index members,
@@ -103,7 +72,9 @@ EMUBAYES_INLINE void GpFamily::evaluate(const MatrixView& points, Index members,
   for (const Kin& kin : kins_) matrices.push_back(coefficients(kin, members));
 
   Matrix inputs = simd::lanes(block, gp(0).dimension());
-  const Index most_terms = std::ranges::max(kins_, {}, &Kin::trend).trend + 1 + inputs.cols();
+  Matrix scaled = inputs;
+  Index most_terms = 0;
+  for (const Kin& kin : kins_) most_terms = std::max(most_terms, kin.terms(gp(0)));
   Matrix terms = zeros(simd::whole_registers(most_terms), block);
   Matrix values = simd::lanes(members, outputs);
   // A product writes whole panels. The next one overwrites what is too much.
@@ -119,7 +90,7 @@ EMUBAYES_INLINE void GpFamily::evaluate(const MatrixView& points, Index members,
         inputs(i, k) = layout_ ? layout_->input(u, 0, k) : u[k];
     }
     for (std::size_t k = 0; k < kins_.size(); ++k) {
-      write_terms(kins_[k], inputs, count, terms);
+      kins_[k].write_terms(gp(kins_[k].first), inputs, count, scaled, terms);
       matrices[k].multiply(terms, count, starts.data(), kins_[k].first * values.rows());
     }
     for (Index i = 0; i < count; ++i) {

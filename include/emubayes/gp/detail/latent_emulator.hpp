@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "emubayes/core/detail/batch.hpp"
+#include "emubayes/core/detail/families.hpp"
 #include "emubayes/core/detail/field.hpp"
 #include "emubayes/core/detail/layout.hpp"
 #include "emubayes/core/random.hpp"
@@ -15,6 +16,7 @@
 #include "emubayes/gp/detail/conditioning.hpp"
 #include "emubayes/gp/detail/family.hpp"
 #include "emubayes/gp/detail/frequencies.hpp"
+#include "emubayes/gp/detail/kin.hpp"
 #include "emubayes/gp/detail/trajectory.hpp"
 
 namespace emubayes::detail {
@@ -35,12 +37,17 @@ class LatentGps {
   [[nodiscard]] Index input_dimension() const { return sampled_inputs(latents_, layout_); }
   [[nodiscard]] Index output_dimension() const { return std::ssize(*latents_); }
   [[nodiscard]] GpField field(const Anchors& anchors) const { return {latents_, layout_, anchors}; }
-  [[nodiscard]] LatentTrajectory mean_trajectory() const { return {latents_, layout_}; }
-  [[nodiscard]] Vector predict(const Vector& u) const { return mean_trajectory()(u); }
+  [[nodiscard]] LatentTrajectory mean_trajectory() const {
+    return {latents_, layout_, {}, kins_of(*latents_)};
+  }
+  [[nodiscard]] Vector predict(const Vector& u) const {
+    return LatentTrajectory(latents_, layout_)(u);
+  }
 
   // Rough times of one evaluation, in multiply-adds.
   [[nodiscard]] double trajectory_cost() const;
   [[nodiscard]] double moments_cost() const;
+  [[nodiscard]] FamilyCosts family_costs() const;
 
   /// The variance of a run about output j, jitter included.
   [[nodiscard]] double run_noise(Index j) const;

@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "emubayes/core/detail/families.hpp"
 #include "emubayes/core/detail/field.hpp"
 #include "emubayes/core/detail/layout.hpp"
 #include "emubayes/core/detail/streams.hpp"
@@ -17,8 +18,10 @@
 #include "emubayes/gp/detail/conditioning.hpp"
 #include "emubayes/gp/detail/family.hpp"
 #include "emubayes/gp/detail/frequencies.hpp"
+#include "emubayes/gp/detail/kin.hpp"
 #include "emubayes/gp/detail/latent_emulator.hpp"
 #include "emubayes/gp/detail/latent_gp.hpp"
+#include "emubayes/gp/detail/path.hpp"
 #include "emubayes/gp/detail/trajectory.hpp"
 
 namespace emubayes::detail {
@@ -41,7 +44,20 @@ EMUBAYES_INLINE double LatentGps::trajectory_cost() const {
 }
 
 EMUBAYES_INLINE double LatentGps::moments_cost() const {
-  return static_cast<double>(runs() * runs() * output_dimension()) / 2;
+  return static_cast<double>(runs() * runs() * std::ssize(kins_of(*latents_))) / 2;
+}
+
+EMUBAYES_INLINE FamilyCosts LatentGps::family_costs() const {
+  const auto terms = static_cast<double>(runs() + features_);
+  const double per_kin = terms * static_cast<double>(input_dimension() + 12);
+  // A member takes one or two multiply-adds, at full speed, for each of those terms.
+  FamilyCosts costs{.member = 0.8 * terms * static_cast<double>(output_dimension())};
+  for (const Kin& kin : kins_of(*latents_)) {
+    costs.shared += 1.5 * per_kin;
+    costs.alone +=
+        kin.count == 1 ? per_kin : 1.5 * per_kin + terms * static_cast<double>(padded(kin.count));
+  }
+  return costs;
 }
 
 EMUBAYES_INLINE double LatentGps::run_noise(Index j) const {

@@ -4,43 +4,22 @@
 #include <vector>
 
 #include "emubayes/core/detail/layout.hpp"
-#include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
 #include "emubayes/gp/detail/conditioning.hpp"
-#include "emubayes/gp/detail/frequencies.hpp"
-#include "emubayes/gp/detail/kernel_rows.hpp"
-#include "emubayes/gp/detail/latent_gp.hpp"
+#include "emubayes/gp/detail/kin.hpp"
+#include "emubayes/gp/detail/panel_product.hpp"
+#include "emubayes/gp/detail/path.hpp"
 
 namespace emubayes::detail {
-
-/// One GP's trajectory by Matheron's rule (Wilson et al. 2021, "Pathwise conditioning of Gaussian
-/// processes"): a draw g from the prior, in random Fourier features, plus the GP's mean for the
-/// outputs less g and a draw of their noise.
-struct Path {
-  PackedPoints frequencies;  ///< In turns per stored unit.
-  Vector phases, amplitudes;
-  Vector weights;  ///< Of the correlations with the runs.
-  Vector trend{};  ///< The error of an uncertain trend's coefficients.
-};
-
-/// Random frequencies, and the share of the variance that each stands for.
-struct Waves {
-  PackedPoints frequencies;
-  Vector shares;
-};
-
-/// Of `features` frequencies, it leaves out those so high that the runs' noise hides them.
-Waves draw_waves(const Frequencies& spectrum, const LatentGp& gp, Index features, Rng& rng);
-
-Path draw_path(const LatentGp& gp, const Waves& waves, Rng& rng);
 
 /// A trajectory of each latent GP; without paths, their means.
 class LatentTrajectory {
  public:
-  /// A layout holds some inputs at its one setting. It may be null.
+  /// A layout holds some inputs at its one setting. It may be null. The latent GPs of each kin
+  /// share their terms, so their paths must have its frequencies.
   LatentTrajectory(LatentList latents, std::shared_ptr<const Layout> layout,
-                   std::vector<Path> paths = {});
+                   std::vector<Path> paths = {}, const std::vector<Kin>& kins = {});
 
   [[nodiscard]] const LatentList& latents() const { return latents_; }
   [[nodiscard]] const std::vector<Path>& paths() const { return paths_; }
@@ -53,11 +32,27 @@ class LatentTrajectory {
   void evaluate_columns(const MatrixView& points, Matrix& values) const;
 
  private:
-  static constexpr Index block = 72;
+  static constexpr Index block = Kin::block;
+
+  struct Shared {
+    Kin kin;
+    PackedMatrix coefficients;  ///< A row per latent GP.
+  };
+
+  [[nodiscard]] const Path* path(Index j) const {
+    return paths_.empty() ? nullptr : &paths_[to_size(j)];
+  }
+  /// Each writes its latent GPs' rows of `values`, from column `first` on, for the first rows of
+  /// `inputs`.
+  void evaluate_one(Index j, const Matrix& inputs, Index count, Matrix& scaled, Matrix& values,
+                    Index first) const;
+  void evaluate_kin(const Shared& shared, const Matrix& inputs, Index count, Matrix& scaled,
+                    Matrix& values, Index first) const;
 
   LatentList latents_;
   std::shared_ptr<const Layout> layout_;
   std::vector<Path> paths_;
+  std::vector<Shared> shared_;  ///< The kins of more than one.
 };
 
 }  // namespace emubayes::detail

@@ -2,82 +2,39 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <memory>
 #include <utility>
 #include <vector>
 
 #include "emubayes/core/detail/batch.hpp"
 #include "emubayes/core/detail/layout.hpp"
-#include "emubayes/core/random.hpp"
 #include "emubayes/core/types.hpp"
 #include "emubayes/detail/numerics/arrays.hpp"
-#include "emubayes/detail/numerics/linear_algebra.hpp"
 #include "emubayes/detail/numerics/simd.hpp"
 #include "emubayes/detail/require.hpp"
 #include "emubayes/gp/detail/conditioning.hpp"
-#include "emubayes/gp/detail/frequencies.hpp"
 #include "emubayes/gp/detail/kernel_rows.hpp"
+#include "emubayes/gp/detail/kin.hpp"
 #include "emubayes/gp/detail/latent_gp.hpp"
-#include "emubayes/gp/detail/packed_triangle.hpp"
-#include "emubayes/gp/detail/spectrum.hpp"
+#include "emubayes/gp/detail/panel_product.hpp"
+#include "emubayes/gp/detail/path.hpp"
 #include "emubayes/gp/detail/trajectory.hpp"
-#include "emubayes/gp/detail/trend.hpp"
 
 namespace emubayes::detail {
 
-EMUBAYES_INLINE Waves draw_waves(const Frequencies& spectrum, const LatentGp& gp, Index features,
-                                 Rng& rng) {
-  // The variance that conditioning leaves is at least noise / (runs + noise) of the prior's. The
-  // frequencies come in rising order, and those left out hold a thousandth of that.
-  const double noise = least(gp.noise());
-  const double negligible = 1e-3 * noise / (static_cast<double>(gp.runs()) + noise);
-  const double needed =
-      gp.controls() > 0 ? 1 : std::min(-std::log(negligible) / Spectrum::log_tail_range, 1.0);
-  const Index kept = static_cast<Index>(std::ceil(needed * static_cast<double>(features)));
-  Matrix frequencies(gp.dimension(), kept);
-  const Vector shares = tabulate(kept, [&](Index i) {
-    return spectrum.draw(i, features, column_data(frequencies, i), rng) /
-           static_cast<double>(features);
-  });
-  return {PackedPoints(frequencies), shares};
-}
-
-EMUBAYES_INLINE Path draw_path(const LatentGp& gp, const Waves& waves, Rng& rng) {
-  const Index features = waves.shares.size();
-  Path path{{}, filled(padded(features), 0), filled(padded(features), 0), gp.support().weights};
-  if (gp.sd() == 0) return path;
-
-  // A Rayleigh amplitude and a uniform phase make each feature exactly Gaussian.
-  for (Index i = 0; i < features; ++i) {
-    path.phases[i] = rng.uniform();
-    path.amplitudes[i] = gp.sd() * std::sqrt(2 * rng.exponential() * waves.shares[i]);
-  }
-  path.frequencies = waves.frequencies;
-
-  const PackedTriangle& inverse = gp.support().inverse_factor;
-  Vector at_runs = filled(inverse.rows() + simd::width, 0);
-  const Vector normals = rng.normals(gp.runs());
-  for (Index i = 0; i < gp.runs(); ++i)
-    at_runs[i] = gp.sd() * std::sqrt(gp.noise()[i]) * normals[i];
-  path.frequencies.cosine_sums({gp.scaled_runs().data(), gp.runs(), gp.runs()}, path.phases.data(),
-                               path.amplitudes.data(), at_runs.data());
-  Vector whitened(inverse.rows());
-  double* const target = whitened.data();
-  inverse.multiply(at_runs.data(), 0, 1, &target);
-  if (const WhitenedTrend& trend = gp.trend(); trend.terms() > 0) {
-    const Vector z = scaled_by(rng.normals(trend.terms()), gp.sd());
-    path.trend = transposed_times(trend.inverse_root, z);
-    add_scaled(whitened.data(), 1, times(trend.basis, z).data(), gp.runs());
-  }
-  add_scaled(path.weights.data(), -1, inverse.multiply_transposed(whitened).data(), gp.runs());
-  return path;
-}
-
 EMUBAYES_INLINE LatentTrajectory::LatentTrajectory(LatentList latents,
                                                    std::shared_ptr<const Layout> layout,
-                                                   std::vector<Path> paths)
-    : latents_(std::move(latents)), layout_(std::move(layout)), paths_(std::move(paths)) {}
+                                                   std::vector<Path> paths,
+                                                   const std::vector<Kin>& kins)
+    : latents_(std::move(latents)), layout_(std::move(layout)), paths_(std::move(paths)) {
+  for (const Kin& kin : kins) {
+    if (kin.count == 1) continue;
+    Matrix by_row = zeros(kin.terms(latents_->front()), kin.count);
+    for (Index j = kin.first; j < kin.first + kin.count; ++j)
+      kin.write_coefficients((*latents_)[to_size(j)], path(j), column_data(by_row, j - kin.first));
+    shared_.push_back({kin, PackedMatrix(by_row)});
+  }
+}
 
 EMUBAYES_INLINE Vector LatentTrajectory::operator()(const Vector& u) const {
   require_point(u, dimension());
@@ -93,30 +50,59 @@ EMUBAYES_INLINE void LatentTrajectory::evaluate_columns(const MatrixView& points
   thread_local Matrix scaled;
   const Index inputs = latents_->front().dimension();
   if (rows.cols() != inputs) rows = scaled = simd::lanes(block, inputs);
-  std::array<double, block + simd::width> sums{};
   for (Index first = 0; first < points.cols(); first += block) {
-    const Queries queries{scaled.data(), block, std::min(block, points.cols() - first)};
-    for (Index i = 0; i < queries.count; ++i) {
+    const Index count = std::min(block, points.cols() - first);
+    for (Index i = 0; i < count; ++i) {
       const double* u = points.data() + (first + i) * points.outerStride();
       for (Index k = 0; k < inputs; ++k) rows(i, k) = layout_ ? layout_->input(u, 0, k) : u[k];
     }
-    for (Index j = 0; j < outputs(); ++j) {
-      const LatentGp& gp = (*latents_)[to_size(j)];
-      const Path* path = paths_.empty() ? nullptr : &paths_[to_size(j)];
-      gp.prepare(rows, queries.count, scaled, sums.data());
-      const Vector& weights = path != nullptr ? path->weights : gp.support().weights;
-      gp.support().points.kernel_rows(gp.kind(), queries, weights.data(), sums.data());
-      if (path != nullptr) {
-        path->frequencies.cosine_sums(queries, path->phases.data(), path->amplitudes.data(),
-                                      sums.data());
-        for (Index k = 0; k < path->trend.size(); ++k) {
-          for (Index i = 0; i < queries.count; ++i)
-            sums[to_size(i)] += path->trend[k] * (k == 0 ? 1 : scaled(i, k - 1));
-        }
+    auto next = shared_.begin();
+    for (Index j = 0; j < outputs();) {
+      if (next != shared_.end() && next->kin.first == j) {
+        evaluate_kin(*next, rows, count, scaled, values, first);
+        j += next++->kin.count;
+      } else {
+        evaluate_one(j++, rows, count, scaled, values, first);
       }
-      for (Index i = 0; i < queries.count; ++i) values(j, first + i) = sums[to_size(i)];
     }
   }
+}
+
+EMUBAYES_INLINE void LatentTrajectory::evaluate_one(Index j, const Matrix& inputs, Index count,
+                                                    Matrix& scaled, Matrix& values,
+                                                    Index first) const {
+  const LatentGp& gp = (*latents_)[to_size(j)];
+  const Path* own = path(j);
+  std::array<double, block + simd::width> sums{};
+  gp.prepare(inputs, count, scaled, sums.data());
+  const Queries queries{scaled.data(), block, count};
+  const Vector& weights = own != nullptr ? own->weights : gp.support().weights;
+  gp.support().points.kernel_rows(gp.kind(), queries, weights.data(), sums.data());
+  if (own != nullptr) {
+    own->frequencies.cosine_sums(queries, own->phases.data(), own->amplitudes.data(), sums.data());
+    for (Index k = 0; k < own->trend.size(); ++k) {
+      for (Index i = 0; i < count; ++i)
+        sums[to_size(i)] += own->trend[k] * (k == 0 ? 1 : scaled(i, k - 1));
+    }
+  }
+  for (Index i = 0; i < count; ++i) values(j, first + i) = sums[to_size(i)];
+}
+
+EMUBAYES_INLINE void LatentTrajectory::evaluate_kin(const Shared& shared, const Matrix& inputs,
+                                                    Index count, Matrix& scaled, Matrix& values,
+                                                    Index first) const {
+  thread_local Matrix terms;
+  thread_local Matrix products;
+  const Kin& kin = shared.kin;
+  const LatentGp& gp = (*latents_)[to_size(kin.first)];
+  if (terms.rows() < kin.terms(gp)) terms.resize(padded(kin.terms(gp)), block);
+  if (products.rows() < kin.count) products.resize(padded(kin.count), block);
+  std::array<double*, block> starts{};
+  for (Index i = 0; i < count; ++i) starts[to_size(i)] = column_data(products, i);
+  kin.write_terms(gp, inputs, count, scaled, terms);
+  shared.coefficients.multiply(terms, count, starts.data(), 0);
+  for (Index i = 0; i < count; ++i)
+    std::copy_n(starts[to_size(i)], kin.count, &values(kin.first, first + i));
 }
 
 }  // namespace emubayes::detail

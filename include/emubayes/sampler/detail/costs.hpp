@@ -34,18 +34,18 @@ Costs costs_of(const M& model) {
   if constexpr (EnsembleEmulator<E>) {
     costs.closed_form *= static_cast<double>(emulator.member_count());
   } else if constexpr (EmulatorWithCosts<E>) {
-    const double own = emulator.trajectory_cost();
-    costs.closed_form += 0.5 * own + emulator.moments_cost();
-    costs.trajectory += own;
+    double own = emulator.trajectory_cost();
     costs.member += own;
     if constexpr (EvaluatesFamilies<E>) {
       if (emulator.evaluates_families()) {
-        // A member takes one or two multiply-adds, at full speed, for each term that a trajectory
-        // must compute.
-        costs.member = scoring.row + own * 0.8 / static_cast<double>(model.inputs() + 12);
-        costs.pool += 1.5 * own;
+        const FamilyCosts family = emulator.family_costs();
+        own = family.alone;
+        costs.member = scoring.row + family.member;
+        costs.pool += family.shared;
       }
     }
+    costs.trajectory += own;
+    costs.closed_form += 0.5 * own + emulator.moments_cost();
   }
   if constexpr (HasFamilies<E>) costs.variants = emulator.variant_count();
   if constexpr (CorrelatedEmulator<E>) costs.closed_form_may_be_left = emulator.block_size() > 1;
