@@ -26,6 +26,7 @@
 #include "emubayes/sampler/detail/guide.hpp"
 #include "emubayes/sampler/detail/inner_runs.hpp"
 #include "emubayes/sampler/detail/inner_sampler.hpp"
+#include "emubayes/sampler/detail/mode_search.hpp"
 #include "emubayes/sampler/detail/pool.hpp"
 #include "emubayes/sampler/detail/pooling.hpp"
 #include "emubayes/sampler/detail/smc.hpp"
@@ -43,8 +44,9 @@ inline constexpr Index shared_trajectories = 1000;
 // If nearly all need tempering anyway, as on a thin curved sheet, they share little of their work.
 inline constexpr double most_shared_tempering = 0.9;
 inline constexpr double most_tempered_share = 0.5;
-// Where a pool leaves more temperatures than this, its weights alone give no draws to learn from.
-inline constexpr double most_refined_temperatures = 5;
+// A pool that leaves more temperatures than this, as on a thin curved sheet, has too few points
+// outside the guide. SMC from the prior then loses fewer of the trajectories' own distant modes.
+inline constexpr double hopeless_temperatures = 5;
 
 // A mode that is 10 below the best in log-likelihood keeps an eighth of its height.
 inline constexpr double flattening = 0.2;
@@ -183,11 +185,13 @@ EMUBAYES_INLINE void ExpectedPosterior::find_guide() {
   const std::vector<InnerRun> early = round(targets, runs / 2, pool / 2);
   sampler_.learn(early);
   // A short run gets a short search.
-  sampler_.search(stage, problem_.plug_in, static_cast<double>(count_) / many_trajectories);
+  const Found found =
+      sampler_.search(stage, problem_.plug_in, static_cast<double>(count_) / many_trajectories);
   if (sampler_.stopped()) return;
-  if (targets.together && runs < most_runs &&
-      mean_of(collect(early, &InnerRun::temperatures)) <= most_refined_temperatures)
-    refine_guide(pool);
+  const bool hopeless = mean_of(collect(early, &InnerRun::temperatures)) > hopeless_temperatures;
+  // Only the guide knows of a far mode, which SMC from the prior has already lost.
+  if (hopeless && found != Found::far_mode) return;
+  if (targets.together && runs < most_runs && !hopeless) refine_guide(pool);
   const std::vector<InnerRun> pilot = round(targets, runs, pool);
   sampler_.learn(pilot);
   if (!sampler_.stopped())
