@@ -155,7 +155,6 @@ EMUBAYES_INLINE Matrix Study::ask() {
     throw CalibrationError(detail::text("the first ", calls_, " runs all failed; the last because ",
                                         runs_.failures.back().cause),
                            runs_);
-
   ending_ = Ending::unfinished;
 
   // Failed runs fill the space too, as long as enough are left to fit.

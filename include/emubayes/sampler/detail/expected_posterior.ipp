@@ -297,7 +297,6 @@ EMUBAYES_INLINE void ExpectedPosterior::check_health(const std::vector<InnerRun>
                rounded(noise_.value), ", and ", std::round(100 * health.collapsed),
                "% of the runs ended with mostly copied particles. ",
                missed < 2 ? "" : "Runs from the prior found mass that the others missed. ",
-
                "Modes may have the wrong weights. Run again with more than ", health.particles,
                " particles, and compare."}));
 }
