@@ -67,7 +67,7 @@ inline void serve(std::uint64_t seed, const std::string& name) {
 /// Prints a row per problem, for the simulators that are named, or for all.
 inline void score_waves(int first_seed, int seeds, int runs_per_input, bool whole,
                         const std::vector<std::string>& names) {
-  std::printf("simulator,seed,runs,distance,mass,seconds\n");
+  std::printf("simulator,seed,runs,distance,mass,seconds,warnings\n");
   for (const Simulator& simulator : simulators()) {
     if (!names.empty() && std::ranges::count(names, simulator.name) == 0) continue;
     for (int seed = first_seed; seed < first_seed + seeds; ++seed) {
@@ -84,12 +84,15 @@ inline void score_waves(int first_seed, int seeds, int runs_per_input, bool whol
           return result.summary.variables[static_cast<std::size_t>(k)].*which;
         });
       };
+      std::string codes;
+      for (const std::string& warning : result.warnings)
+        codes += (codes.empty() ? "" : " ") + eb::Warning::from_text(warning).code;
       std::printf(
-          "%s,%d,%td,%.3f,%.3f,%.1f\n", simulator.name.c_str(), seed, result.inputs.rows(),
+          "%s,%d,%td,%.3f,%.3f,%.1f,%s\n", simulator.name.c_str(), seed, result.inputs.rows(),
           decile_distance(exact, result.draws.matrix()),
           score_intervals(exact, end(&eb::VariableSummary::q5), end(&eb::VariableSummary::q95))
               .mass,
-          seconds);
+          seconds, codes.c_str());
       std::fflush(stdout);
     }
   }

@@ -42,7 +42,7 @@ def pyvbmc_row(program, name, seed):
 
 def our_cells(program, form, name, seed, runs_per_input):
     table = subprocess.run([program, form, str(seed), "1", str(runs_per_input), name], capture_output=True, text=True, check=True)
-    _, _, runs, distance, _, seconds = table.stdout.splitlines()[1].split(",")
+    _, _, runs, distance, _, seconds, _ = table.stdout.splitlines()[1].split(",")
     return f"{runs}, {distance}, {seconds}"
 
 

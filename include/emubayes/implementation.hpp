@@ -3,6 +3,7 @@
 // Every body that is not a template. Include this in exactly one file of a program whose files are
 // all compiled with -DEMUBAYES_SEPARATE_COMPILATION. Without that macro, it adds nothing.
 #include "emubayes/emubayes.hpp"
+#include "emubayes/sampler/detail/ridges.ipp"
 
 // In alphabetical order.
 #include "emubayes/calibrate/detail/failure_map.ipp"

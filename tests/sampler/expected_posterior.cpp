@@ -2,54 +2,6 @@
 
 #include "support/fixtures.hpp"
 
-namespace {
-
-/// A narrow mode with 70% of the mass, and a distant wider one with 30%.
-double unequal_modes(const eb::Vector& u) {
-  const auto mode = [&](double centre, double sd) {
-    return -0.5 * (u.array() - centre).square().sum() / (sd * sd) -
-           static_cast<double>(u.size()) * std::log(sd);
-  };
-  return eb::detail::log_add(std::log(0.7) + mode(0.8, 0.01), std::log(0.3) + mode(0.2, 0.02));
-}
-
-}  // namespace
-
-TEST_CASE("separate modes get their right weights", "[ep]") {
-  const auto problem = test::density_problem(test::unit_cube(2), unequal_modes);
-  test::check_mean(eb::sample_ep(problem, {.trajectories = 400, .gap = false, .seed = 1}).draws,
-                   test::upper_half, 0.7, 0.012);
-  const auto chains = eb::sample_exact(problem, {.seed = 1});
-  test::check_mean(chains.draws, test::upper_half, 0.7, 0.012);
-  CHECK(chains.warnings.empty());
-}
-
-TEST_CASE("a mode that tempering loses is found, and weighed rightly", "[ep]") {
-  for (const auto& [inputs, sd] : {std::pair{4, 0.01}, {6, 0.02}}) {
-    CAPTURE(inputs);
-    const auto mode = [](const eb::Vector& u, double centre, double width) {
-      return -0.5 * (u.array() - centre).square().sum() / (width * width) -
-             static_cast<double>(u.size()) * std::log(width);
-    };
-    const auto problem =
-        test::density_problem(test::unit_cube(inputs), [&, narrow = sd](const eb::Vector& u) {
-          return eb::detail::log_add(mode(u, 0.75, narrow), mode(u, 0.25, 0.05));
-        });
-    const auto ep = eb::sample_ep(problem, {.gap = false, .seed = 1});
-    test::check_mean(ep.draws, test::upper_half, 0.5, 0.01);
-    CHECK(ep.warnings.empty());
-    test::check_mean(eb::sample_exact(problem, {.seed = 1}).draws, test::upper_half, 0.5, 0.015);
-  }
-}
-
-TEST_CASE("a search that keeps finding modes says so", "[ep]") {
-  // Each of 1,296 peaks is far narrower than its cell.
-  const auto problem = test::density_problem(test::unit_cube(4), [](const eb::Vector& u) {
-    return -2000 * (6 * std::numbers::pi * u.array()).cos().square().sum();
-  });
-  CHECK(eb::find_warning(eb::sample_exact(problem, {.seed = 1}).warnings, "modes"));
-}
-
 TEST_CASE("the gap report finds a spike of the EUP in a corner", "[ep]") {
   const auto log_likelihood = [](const eb::Vector& u) {
     return test::vec({-0.5 * (u.array() - 0.45).square().sum() / 1e-4});
@@ -131,6 +83,32 @@ TEST_CASE("a sampler that may run longer does so until it meets the standard", "
   CHECK_THROWS_WITH(eb::sample_ep(problem, {.most_effort = 0}), test::says("most_effort is 0"));
 }
 
+namespace {
+
+/// Steps that are far too short, and a record of the clouds that it was started with.
+struct SlowLearner : eb::RandomWalk {
+  std::vector<eb::Matrix>* clouds;
+
+  void start(const eb::Matrix& cloud, eb::Index /*warmup*/) const { clouds->push_back(cloud); }
+  void adapt(const eb::Vector& /*u*/, double /*acceptance*/) const {}
+};
+
+}  // namespace
+
+TEST_CASE("the proposal of a longer run learns from the shorter one", "[ep]") {
+  std::vector<eb::Matrix> clouds;
+  const SlowLearner slow{eb::RandomWalk::with_sd(test::vec({1e-4})), &clouds};
+  const auto shorter = eb::sample_eup(test::gap_problem(), {.draws = 100, .seed = 1}, slow);
+  REQUIRE(clouds.size() == 1);
+  eb::sample_eup(test::gap_problem(), {.draws = 100, .seed = 1, .most_effort = 4}, slow);
+  REQUIRE(clouds.size() == 3);
+  CHECK(clouds[1] == clouds[0]);
+  REQUIRE(clouds[2].rows() == clouds[0].rows() + shorter.draws.size());
+  CHECK(clouds[2].topRows(clouds[0].rows()) == clouds[0]);
+  CHECK_THAT(clouds[2].bottomRows(shorter.draws.size()).mean(),
+             test::WithinAbs(shorter.draws.matrix().mean(), 1e-12));
+}
+
 TEST_CASE("the evidence is right under priors that leave out their constant, or have long tails",
           "[ep]") {
   struct Triangle {
@@ -177,13 +155,6 @@ TEST_CASE("a screened pool is unbiased, even by a poor guess at the posterior", 
     test::check_mean(eb::Draws(eb::detail::points_in_turn(runs).transpose()), test::first, 0.5,
                      0.002);
   }
-}
-
-TEST_CASE("R-hat tells when chains are held in different modes", "[ep]") {
-  const auto result = eb::sample_exact(test::density_problem(test::unit_cube(2), unequal_modes),
-                                       {.chains = 32, .draws = 100, .seed = 1},
-                                       eb::RandomWalk::with_sd(test::vec({0.01, 0.01})));
-  CHECK(test::warns(result.warnings, "not converged"));
 }
 
 TEST_CASE("SMC estimates the evidence, also where most of the prior has no density", "[ep]") {

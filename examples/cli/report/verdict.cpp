@@ -36,6 +36,8 @@ constexpr std::array concerns{
             "Widen that prior and add runs there, if the input could lie beyond it."},
     Concern{"failing-region", "the simulator fails in or beside the posterior",
             "Mend the simulator, or narrow the prior if such inputs are impossible."},
+    Concern{"ridge", "a thin ridge and another mode may have the wrong weights",
+            "Narrow the prior to one of them."},
     Concern{"modes", "the posterior may have modes that were not found",
             "Narrow the prior to the region that matters."},
     Concern{"outside-runs", "the posterior lies outside the cloud of runs",

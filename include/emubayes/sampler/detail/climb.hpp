@@ -43,6 +43,9 @@ struct Peak {
 /// Newton's method from one point, in open space. The differences span half an sd of the current
 /// approximation, which is kept from growing far beyond `scales`.
 Peak polish(Weigher& weigher, Vector point, const Vector& scales);
+/// The same from a first approximation. `axes` is a root of its covariance, with that log
+/// determinant.
+Peak polish(Weigher& weigher, Vector point, const Vector& scales, Matrix axes, double log_volume);
 
 }  // namespace emubayes::detail
 

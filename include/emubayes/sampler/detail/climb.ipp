@@ -113,11 +113,16 @@ inline std::optional<Gaussian> slope_and_bend(Weigher& weigher, const Vector& po
 }
 
 EMUBAYES_INLINE Peak polish(Weigher& weigher, Vector point, const Vector& scales) {
+  const Vector sds = scaled_by(scales, 0.01);
+  return polish(weigher, std::move(point), scales, diagonal_matrix(sds),
+                sum_over(sds.size(), [&](Index k) { return std::log(sds[k]); }));
+}
+
+EMUBAYES_INLINE Peak polish(Weigher& weigher, Vector point, const Vector& scales, Matrix axes,
+                            double log_volume) {
   constexpr int most_steps = 16;
   constexpr Index lengths_tried = 8;
   const Index size = point.size();
-  Matrix axes = diagonal_matrix(scaled_by(scales, 0.01));
-  double log_volume = sum_over(size, [&](Index k) { return std::log(axes(k, k)); });
   double height = weigher.heights(point)[0];
   for (int step = 0; step < most_steps; ++step) {
     const std::optional<Gaussian> local = slope_and_bend(weigher, point, height, axes);

@@ -132,7 +132,9 @@ EMUBAYES_INLINE Found InnerSampler::search(std::string_view stage,
   if (stopped_ || !guide_) return Found::nothing;
   ModeSearch modes(execution, *guide_, likelihood);
   stopped_ = !modes.run(stage, effort);
-  append(warnings, modes.warnings());
+  if (!stopped_)
+    append(warnings,
+           modes.warnings(transposed(clouds_[static_cast<std::size_t>(Guide::Layer::posterior)])));
 
   return modes.found();
 }

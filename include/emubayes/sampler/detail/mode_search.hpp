@@ -8,6 +8,7 @@
 #include "emubayes/detail/execution/monitor.hpp"
 #include "emubayes/sampler/detail/guide.hpp"
 #include "emubayes/sampler/detail/inner_runs.hpp"
+#include "emubayes/sampler/detail/ridges.hpp"
 #include "emubayes/sampler/detail/targets.hpp"
 #include "emubayes/sampler/detail/weigher.hpp"
 
@@ -34,8 +35,9 @@ class ModeSearch {
   bool run(std::string_view stage, double effort);
 
   [[nodiscard]] Found found() const { return found_; }
-  /// That the last search still found such modes.
-  [[nodiscard]] Warnings warnings() const;
+  /// That a thin ridge competes with another mode, or that the last search still found far modes.
+  /// `known` has some draws from the posterior, in columns.
+  [[nodiscard]] Warnings warnings(const Matrix& known) const;
 
  private:
   static constexpr Index jobs = 8;
@@ -52,6 +54,9 @@ class ModeSearch {
   [[nodiscard]] std::vector<InnerRun> climb(Index starts, Rng rng, Monitor& monitor) const;
   /// Returns how many of the modes that it adds are far from the known ones.
   Index add_peaks(const Matrix& candidates);
+  /// The peak above a point in open space.
+  [[nodiscard]] Sighting sight(Weigher& in_open_space, Vector start) const;
+  [[nodiscard]] bool has_competing_ridge(const Matrix& known) const;
 
   const Execution& execution_;
   Guide& guide_;
@@ -60,6 +65,7 @@ class ModeSearch {
   double log_evidence_ = -infinity;
   Found found_ = Found::nothing;
   Index far_modes_ = 0;  ///< Of the last search.
+  std::vector<Sighting> sightings_;
 };
 
 }  // namespace emubayes::detail

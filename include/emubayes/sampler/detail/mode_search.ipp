@@ -19,6 +19,7 @@
 #include "emubayes/sampler/detail/guide.hpp"
 #include "emubayes/sampler/detail/inner_runs.hpp"
 #include "emubayes/sampler/detail/mode_search.hpp"
+#include "emubayes/sampler/detail/ridges.hpp"
 #include "emubayes/sampler/detail/targets.hpp"
 #include "emubayes/sampler/detail/weigher.hpp"
 
@@ -117,6 +118,14 @@ EMUBAYES_INLINE std::vector<InnerRun> ModeSearch::climb(Index starts, Rng rng,
   return {InnerRun{most_surprising(climbers.particles(), peaks_per_job)}};
 }
 
+EMUBAYES_INLINE Sighting ModeSearch::sight(Weigher& in_open_space, Vector start) const {
+  Vector inputs(start.size());
+  Peak peak = polish(in_open_space, std::move(start), guide_.scales());
+  const double log_weight = in_open_space.weighed(peak.law.mean).log_rest[0];
+  const bool far = !Guide::favours(guide_.place(peak.law.mean.data(), inputs).log_excess);
+  return {std::move(peak), log_weight, far};
+}
+
 EMUBAYES_INLINE Index ModeSearch::add_peaks(const Matrix& candidates) {
   constexpr int most_failures = 4;
   constexpr double least_share = 0.005;
@@ -126,20 +135,18 @@ EMUBAYES_INLINE Index ModeSearch::add_peaks(const Matrix& candidates) {
   const Matrix starts =
       guide_.space().opened(most_surprising(in_inputs.weighed(candidates), candidates.cols()));
   Index far = 0;
-  Vector inputs(starts.rows());
   for (Index i = 0, failures = 0; i < starts.cols() && failures < most_failures; ++i) {
-    Peak peak = polish(in_open_space, column(starts, i), guide_.scales());
-    peak.law.covariance = scaled_by(peak.law.covariance, widening);
-    const double weight = in_open_space.weighed(peak.law.mean).log_rest[0];
-    if (!(weight > log_evidence_ + neglect &&
-          peak.log_mass > log_evidence_ + std::log(least_share)) ||
-        !cholesky(peak.law.covariance)) {
+    const Sighting& seen = sightings_.emplace_back(sight(in_open_space, column(starts, i)));
+    const Gaussian law{seen.peak.law.mean, scaled_by(seen.peak.law.covariance, widening)};
+    if (!(seen.log_weight > log_evidence_ + neglect &&
+          seen.peak.log_mass > log_evidence_ + std::log(least_share)) ||
+        !cholesky(law.covariance)) {
       ++failures;
       continue;
     }
-    far += Guide::favours(guide_.place(peak.law.mean.data(), inputs).log_excess) ? 0 : 1;
-    log_evidence_ = log_add(log_evidence_, peak.log_mass);
-    guide_.add_mode(peak.law);
+    far += seen.far ? 1 : 0;
+    log_evidence_ = log_add(log_evidence_, seen.peak.log_mass);
+    guide_.add_mode(law);
     found_ = std::max(found_, far > 0 ? Found::far_mode : Found::near_mode);
   }
   return far;
@@ -162,7 +169,28 @@ EMUBAYES_INLINE bool ModeSearch::run(std::string_view stage, double effort) {
   return true;
 }
 
-EMUBAYES_INLINE Warnings ModeSearch::warnings() const {
+EMUBAYES_INLINE bool ModeSearch::has_competing_ridge(const Matrix& known) const {
+  constexpr Index known_tried = 4;
+  if (std::ranges::none_of(sightings_,
+                           [&](const Sighting& seen) { return seen.is_too_sharp(log_evidence_); }))
+    return false;
+  // The search passes over what the guide explains, which may be either of the two.
+  Weigher in_open_space(guide_.placer(), likelihood_);
+  std::vector<Sighting> all = sightings_;
+  for (Index i = 0; i < std::min(known_tried, known.cols()); ++i)
+    all.push_back(sight(in_open_space,
+                        column(guide_.space().opened(column(known, known.cols() - 1 - i)), 0)));
+  return ridge_competes(in_open_space, all, guide_.scales(), log_evidence_);
+}
+
+EMUBAYES_INLINE Warnings ModeSearch::warnings(const Matrix& known) const {
+  if (has_competing_ridge(known))
+    return {
+        warning("ridge", "",
+                {"The posterior has a thin curved ridge, and another mode or ridge apart from it. "
+                 "The sampler cannot weigh the two against each other, and may have lost one. "
+                 "Narrow the prior to one of them, or add observations that tell them apart."})};
+
   if (far_modes_ == 0) return {};
   return {warning(
       "modes", "",
