@@ -90,6 +90,25 @@ TEST_CASE("a thin ridge beside another mode is never misweighted in silence", "[
   }
 }
 
+TEST_CASE("the edge of a step is not taken for a ridge", "[ep]") {
+  const eb::UniformPrior cube = test::unit_cube(3);
+  const auto prior = eb::detail::any_prior(cube);
+  const auto is_ridge = [&](const test::Statistic& density) {
+    eb::detail::Weigher weigher(eb::detail::prior_placer(prior),
+                                [&](const eb::detail::MatrixView& points, eb::Vector& values) {
+                                  for (eb::Index i = 0; i < points.cols(); ++i)
+                                    values[i] = density(points.col(i));
+                                });
+    const eb::Vector scales = eb::Vector::Ones(3);
+    const auto peak = eb::detail::polish(weigher, test::vec({0.6, 0.4, 0.4}), scales);
+    return eb::detail::ridge_competes(weigher, {{peak, 0, true}}, scales, -20);
+  };
+  const auto beyond = [](const eb::Vector& u) { return (u.array() - 0.4).matrix().norm() - 0.2; };
+  CHECK(is_ridge([&](const eb::Vector& u) { return -0.5 * std::pow(beyond(u) / 1e-3, 2); }));
+  CHECK_FALSE(
+      is_ridge([&](const eb::Vector& u) { return beyond(u) < 1e-9 ? 10 * beyond(u) : -5; }));
+}
+
 TEST_CASE("R-hat tells when chains are held in different modes", "[ep]") {
   const auto result = eb::sample_exact(test::density_problem(test::unit_cube(2), unequal_modes),
                                        {.chains = 32, .draws = 100, .seed = 1},

@@ -185,11 +185,10 @@ EMUBAYES_INLINE bool ModeSearch::has_competing_ridge(const Matrix& known) const 
 
 EMUBAYES_INLINE Warnings ModeSearch::warnings(const Matrix& known) const {
   if (has_competing_ridge(known))
-    return {
-        warning("ridge", "",
-                {"The posterior has a thin curved ridge, and another mode or ridge apart from it. "
-                 "The sampler cannot weigh the two against each other, and may have lost one. "
-                 "Narrow the prior to one of them, or add observations that tell them apart."})};
+    return {warning("ridge", "",
+                    {"Part of the posterior lies on a thin curved ridge. The sampler cannot weigh "
+                     "that part against the rest, and may have lost either. Narrow the prior to "
+                     "one part, or add observations that tell the parts apart."})};
 
   if (far_modes_ == 0) return {};
   return {warning(

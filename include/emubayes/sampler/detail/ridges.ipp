@@ -40,6 +40,15 @@ inline Outline outline_of(Weigher& weigher, const Peak& peak, const Vector& scal
   const Vector& top = peak.law.mean;
   const Matrix root = tabulate(
       size, size, [&](Index k, Index i) { return scales[k] * axes.vectors(k, i) * sds[i]; });
+  // The axes also collapse at the edge of a step. But across a ridge the density falls ever faster
+  // on both sides.
+  const double height = weigher.heights(top)[0];
+  const auto fall = [&](double sds_across) {
+    return height - weigher.heights(plus(top, column(root, size - 1), sds_across))[0];
+  };
+  for (const double side : {-sds_away, sds_away}) {
+    if (!(fall(4 * side) > std::max(level, 4 * fall(side)))) return {};
+  }
   const Vector end =
       polish(weigher, plus(top, column(root, longest), sds_away), scales, root, 0).law.mean;
   const double sds_left = std::sqrt(sum_over(size, [&](Index i) {
@@ -49,8 +58,8 @@ inline Outline outline_of(Weigher& weigher, const Peak& peak, const Vector& scal
         sds[i]);
   }));
   if (sds_left < 1) return {true};
-  if (!(sds_left > sds_away / 2 &&
-        std::abs(weigher.heights(end)[0] - weigher.heights(top)[0]) < level))
+  if (!(sds_left > sds_away / 2 && sds[longest] > like_ratio * sds[size - 1] &&
+        std::abs(weigher.heights(end)[0] - height) < level))
     return {};
   return {false, peak.log_mass - sum_over(size - 1, [&](Index i) {
                    return i >= longest && like_ratio * sds[i] > sds[longest] ? std::log(sds[i]) : 0;
