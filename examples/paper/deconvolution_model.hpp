@@ -1,11 +1,12 @@
 #pragma once
 
-#include <Eigen/Cholesky>
-#include <Eigen/Core>
 #include <cmath>
 #include <cstdlib>
 
 #include "emubayes/core/random.hpp"
+
+// After emubayes, which silences GCC 12's false warnings about AVX-512.
+#include <Eigen/Cholesky>
 
 namespace paper {
 

@@ -1,12 +1,14 @@
 #pragma once
 
-#include <Eigen/Core>
-#include <Eigen/Eigenvalues>
 #include <array>
 #include <cmath>
 #include <numbers>
 
 #include "emubayes/core/error.hpp"
+#include "emubayes/core/types.hpp"
+
+// After emubayes, which silences GCC 12's false warnings about AVX-512.
+#include <Eigen/Eigenvalues>
 
 namespace paper {
 

@@ -1,9 +1,11 @@
-#include <Eigen/Eigenvalues>
 #include <emubayes/emubayes.hpp>
 #include <stdexcept>
 
 #include "paper/deconvolution_model.hpp"
 #include "paper/measure.hpp"
+
+// After emubayes, which silences GCC 12's false warnings about AVX-512.
+#include <Eigen/Eigenvalues>
 
 // The linear Gaussian posteriors along the singular vectors of G, with a standard normal prior,
 // noise of sd 1 and an emulator error of sd q.
