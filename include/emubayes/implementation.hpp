@@ -3,7 +3,6 @@
 // Every body that is not a template. Include this in exactly one file of a program whose files are
 // all compiled with -DEMUBAYES_SEPARATE_COMPILATION. Without that macro, it adds nothing.
 #include "emubayes/emubayes.hpp"
-#include "emubayes/sampler/detail/ridges.ipp"
 
 // In alphabetical order.
 #include "emubayes/calibrate/detail/failure_map.ipp"
@@ -155,6 +154,7 @@
 #include "emubayes/sampler/detail/pool_plan.ipp"
 #include "emubayes/sampler/detail/pooling.ipp"
 #include "emubayes/sampler/detail/pseudo_marginal.ipp"
+#include "emubayes/sampler/detail/ridges.ipp"
 #include "emubayes/sampler/detail/run_chains.ipp"
 #include "emubayes/sampler/detail/run_rkpcn.ipp"
 #include "emubayes/sampler/detail/run_sampler.ipp"
